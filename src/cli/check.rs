@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use clap::Args;
+use clap::{Args, ValueHint};
 
 use super::options::Options;
 use super::refuse;
@@ -11,9 +11,16 @@ use crate::engine::status;
 use crate::host::Streams;
 use crate::source::Diagnostic;
 
+const EXAMPLES: &str = "\
+Examples:
+  sinter check orbit.sin
+  sinter check *.sin *.cone     The status is 2 if any of them has an error";
+
 #[derive(Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Check {
     /// The scripts to check (`-` for standard input)
+    #[arg(value_hint = ValueHint::FilePath)]
     #[arg(value_name = "FILE", required = true)]
     files: Vec<OsString>,
 }

@@ -4,7 +4,7 @@
 
 use std::ffi::OsString;
 
-use clap::{Args, ValueEnum};
+use clap::{Args, ValueEnum, ValueHint};
 
 use super::options::Options;
 use super::watchdog::Watchdog;
@@ -12,11 +12,19 @@ use crate::engine::status;
 use crate::host::Streams;
 use crate::source::Diagnostic;
 
+const EXAMPLES: &str = "\
+Examples:
+  sinter dump bytecode orbit.sin
+  sinter dump asm orbit.sin 1000          What gets hot in this run
+  sinter dump ssa --jit eager orbit.sin   Whatever runs twice";
+
 #[derive(Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Dump {
     /// What to show. All but `bytecode` run the script, with its output discarded
     stage: Stage,
     /// The script (`-` for standard input), and then its own arguments
+    #[arg(value_hint = ValueHint::FilePath)]
     #[arg(value_name = "FILE", required = true, trailing_var_arg = true)]
     words: Vec<OsString>,
 }

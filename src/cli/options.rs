@@ -16,6 +16,7 @@ use crate::lang::{FRONTENDS, Frontend, Purpose, Script};
 use crate::source::{Diagnostic, did_you_mean, text};
 
 #[derive(Args)]
+#[command(next_help_heading = "Options for every command")]
 pub(super) struct Options {
     /// When to compile to machine code
     #[arg(long, global = true, value_name = "MODE", default_value = "auto")]

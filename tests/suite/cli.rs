@@ -1,5 +1,8 @@
 //! The command line: its commands, options and exit statuses.
 
+use std::path::Path;
+use std::process::{Command, Stdio};
+
 use crate::command::{Folder, Outcome, run};
 use crate::terminal::Terminal;
 
@@ -10,6 +13,9 @@ crate::trials![
     standard_input_can_be_the_script,
     each_kind_of_failure_has_its_status,
     wrong_usage_is_explained,
+    the_version_is_that_of_the_package,
+    every_command_has_examples_that_work,
+    completions_know_the_commands_and_options,
     check_reports_on_every_file_and_runs_none,
     stats_are_one_line_of_json_on_any_exit,
     dump_shows_bytecode_without_running,
@@ -36,6 +42,9 @@ fn words_after_the_script_are_its_own() {
     sinter(&["main.sin", "check", "--jit", "-1", "--help", "a b"]).assert_prints(expected);
     sinter(&["run", "main.sin", "--stats"]).assert_prints("[\"--stats\"]\n");
     sinter(&["-e", "args", "x", "-y"]).assert_prints("[\"x\", \"-y\"]\n");
+    sinter(&["-e", "args", "shell"]).assert_prints("[\"shell\"]\n");
+    sinter(&["-e", "args", "test"]).assert_prints("[\"test\"]\n");
+    sinter(&["-e", "args", "help", "run"]).assert_prints("[\"help\", \"run\"]\n");
 }
 
 fn code_on_the_command_line_shows_its_value() {
@@ -78,6 +87,74 @@ fn wrong_usage_is_explained() {
     for size in ["0", "lots", "5X", "M"] {
         sinter(&["--max-memory", size, "main.sin"]).assert_fails(2, "such as 512M");
     }
+}
+
+fn the_version_is_that_of_the_package() {
+    sinter(&["--version"]).assert_prints(concat!("sinter ", env!("CARGO_PKG_VERSION"), "\n"));
+}
+
+/// The commands that `--help` lists, but for `help` itself.
+fn commands() -> Vec<String> {
+    let help = sinter(&["--help"]).stdout;
+    let list = help.split_once("Commands:\n").unwrap().1.lines().take_while(|it| !it.is_empty());
+    let names = list.map(|line| line.split_whitespace().next().unwrap().to_owned());
+    names.filter(|name| name != "help").collect()
+}
+
+fn every_command_has_examples_that_work() {
+    let folder = Folder::with(&[
+        ("orbit.sin", "var x = 0\nfor i in 0..5000 { x += i }"),
+        ("area.sin", "fn circle(r) { pi * r * r }"),
+        ("geometry.sin", "fn test_nothing() {}"),
+        ("sums.sin", "fn bench_sort() { sorted([3, 1, 2]) }"),
+        ("primes.cone", "fn main() i32 { 0 }"),
+        ("quota.sentinel", "param limit\nmain = rule { limit > 0 }"),
+        (
+            "reward.ink",
+            "inkling \"2.0\"\nfunction GetReward(S: {Position: number}) { return S.Position }",
+        ),
+        ("states.jsonl", "{\"Position\": 1}\n"),
+        (".local/share/bash-completion/completions/other", ""),
+        (".config/fish/completions/other", ""),
+        (".zfunc/other", ""),
+    ]);
+    let binaries = Path::new(env!("CARGO_BIN_EXE_sinter")).parent().unwrap();
+    for command in commands().iter().map(|it| vec![&**it]).chain([vec![]]) {
+        let help = sinter(&[&command[..], &["--help"]].concat()).stdout;
+        let examples = help.split_once("Examples:\n").expect(&help).1.lines();
+        let examples: Vec<_> = examples.map(|it| it.trim().split("  ").next().unwrap()).collect();
+        let start = format!("sinter {}", command.concat());
+        assert!(
+            examples.len() > 1 && examples.iter().all(|it| it.starts_with(start.trim())),
+            "{help}"
+        );
+        for example in examples {
+            let mut shell = Command::new("/bin/sh");
+            shell.args(["-c", example]).current_dir(folder.path()).stdin(Stdio::null());
+            let output = shell.env("PATH", binaries).env("HOME", folder.path()).output().unwrap();
+            let errors = String::from_utf8_lossy(&output.stderr);
+            // Whether a benchmark has become slower is up to the machine.
+            assert!(
+                output.status.success() || errors.contains("slower than"),
+                "{example}: {errors}"
+            );
+        }
+    }
+}
+
+fn completions_know_the_commands_and_options() {
+    for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
+        let Outcome { stdout, stderr, status } = sinter(&["completions", shell]);
+        assert_eq!((&*stderr, status), ("", Some(0)));
+        for word in commands().iter().map(String::as_str).chain(["max-memory", "fail-above"]) {
+            assert!(stdout.contains(word), "{shell} lacks `{word}`");
+        }
+    }
+    sinter(&["completions", "csh"]).assert_fails(2, "bash, elvish, fish, powershell, zsh");
+
+    let press_tab = "COMP_WORDS=(sinter run --jit e); COMP_CWORD=3; _sinter sinter e --jit; echo ${COMPREPLY[@]}";
+    let script = sinter(&["completions", "bash"]).stdout + press_tab;
+    assert_eq!(Command::new("bash").args(["-c", &script]).output().unwrap().stdout, b"eager\n");
 }
 
 fn check_reports_on_every_file_and_runs_none() {

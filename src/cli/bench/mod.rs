@@ -16,7 +16,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::Args;
+use clap::{Args, ValueHint};
 use sinter_runtime::{Error, ErrorKind, JitMode, Name, Root, Value};
 
 use self::report::{Format, Report, Row};
@@ -43,6 +43,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(super) struct Bench {
     /// The files whose `bench_*` functions to time
+    #[arg(value_hint = ValueHint::FilePath)]
     #[arg(value_name = "FILE", required = true)]
     files: Vec<OsString>,
     /// Time only the functions whose names contain this

@@ -6,7 +6,7 @@ mod shaping;
 
 use std::ffi::OsString;
 
-use clap::Args;
+use clap::{Args, ValueHint};
 use sinter_runtime::{Array, Error, ErrorKind, Gc, Result, Value, Vm};
 
 use self::shaping::shape_argument;
@@ -29,6 +29,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(super) struct Call {
     /// The file that defines the function (`-` for standard input)
+    #[arg(value_hint = ValueHint::FilePath)]
     file: OsString,
     /// The function's name
     function: String,

@@ -5,7 +5,7 @@ mod account;
 use std::ffi::OsString;
 use std::time::{Duration, Instant};
 
-use clap::Args;
+use clap::{Args, ValueHint};
 use sinter_runtime::{JitMode, Profile, Vm};
 
 pub(super) use self::account::account;
@@ -24,6 +24,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(super) struct Explain {
     /// The script (`-` for standard input), and then its own arguments
+    #[arg(value_hint = ValueHint::FilePath)]
     #[arg(
         value_name = "FILE",
         required = true,

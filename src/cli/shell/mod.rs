@@ -34,6 +34,12 @@ use crate::host::{Host, Streams};
 use crate::lang::{FRONTENDS, Frontend, Module, Purpose, Script, Session};
 use crate::source::{Diagnostic, did_you_mean};
 
+pub(super) const EXAMPLES: &str = "\
+Examples:
+  sinter shell                  Type :help there for its commands
+  sinter shell --lang railway
+  sinter shell --timeout 5      The limit applies to each input";
+
 /// A guard against a language that writes a value out in full, in characters.
 const LONGEST_VALUE: usize = 2_000;
 /// How many compilations `:explain` can look back on.
