@@ -86,6 +86,12 @@ impl Error {
         self
     }
 
+    #[must_use]
+    pub fn with_message(mut self, message: impl Into<String>) -> Error {
+        self.0.message = message.into();
+        self
+    }
+
     /// Blames the call of the present function, at `call` if that was made by a script.
     pub(crate) fn at_call(mut self, call: Option<Span>) -> Error {
         (self.0.span, self.0.blames_caller) = (call, true);

@@ -51,8 +51,6 @@ pub(crate) struct Host {
     /// For each reversible function that has been imported, the one that undoes it.
     pub(crate) inverses: FxHashMap<Value, Root>,
     pub(crate) is_sandboxed: bool,
-    /// Whether the modules now being compiled may have their bodies run many times, to time them.
-    pub(crate) repeats_bodies: bool,
     /// Whether scripts are only compiled, and never run.
     pub(crate) only_checks: bool,
     /// The names that the host adds to a guest's built-ins, or replaces among them: Sakura's executor
@@ -79,7 +77,6 @@ impl Host {
             output,
             arguments,
             is_sandboxed,
-            repeats_bodies: false,
             only_checks: false,
             provided: FxHashMap::default(),
             parameters: Vec::new(),

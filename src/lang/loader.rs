@@ -8,14 +8,14 @@ use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use sinter_runtime::{Name, Vm};
+use sinter_runtime::{Language, Name, Vm};
 
 use super::linker::Linker;
 use super::sinter::Prelude;
 use super::{Frontend, Module, Session};
 use crate::host::Host;
 use crate::source::{Diagnostic, Diagnostics, SourceFile, Span, text};
-use crate::tree::{Var, Variables};
+use crate::tree::{self, Expr, Var, Variables};
 
 /// The text that a run starts from.
 #[derive(Clone)]
@@ -142,6 +142,37 @@ impl Compilation<'_> {
     pub(super) fn earlier_notes<T: Clone + 'static>(&mut self) -> FxHashMap<Name, T> {
         let notes = self.session().into_iter().flat_map(|session| session.notes::<T>());
         notes.map(|(name, note)| (name.clone(), T::clone(&note))).collect()
+    }
+
+    /// What `stage` makes, unless there have been errors or it runs out of memory.
+    pub(super) fn proceed<T>(
+        &mut self,
+        stage: impl FnOnce(&mut Self) -> sinter_runtime::Result<T>,
+    ) -> Option<T> {
+        if self.diagnostics.has_errors() {
+            return None;
+        }
+        stage(self).map_err(|error| self.diagnostics.push((&error).into())).ok()
+    }
+
+    /// The tree of the current file, which `body` is the top level of.
+    pub(super) fn tree(
+        &mut self,
+        language: Rc<dyn Language>,
+        variables: Variables,
+        functions: Vec<(Var, tree::Function)>,
+        body: Expr,
+        purpose: Purpose,
+    ) -> tree::Module {
+        tree::Module {
+            name: "<top level>".into(),
+            language,
+            variables,
+            functions,
+            body,
+            exports: purpose == Purpose::Import,
+            runs_once: !self.session().is_some_and(|session| session.repeats_input),
+        }
     }
 
     /// For the `extern` declarations of the current file.

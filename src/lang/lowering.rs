@@ -6,7 +6,7 @@ use sinter_runtime::{Array, Builtin, Error, Result, Str, Tags, Value, Vm};
 
 use crate::library::{self, Definition};
 use crate::source::Span;
-use crate::tree::{Expr, Function, Node, Parameter, Var, Variables};
+use crate::tree::{Expr, Node, Var, Variables};
 
 /// The most items that one instruction makes an array of. Each needs a register.
 const LONGEST_LITERAL: usize = 64;
@@ -58,21 +58,6 @@ pub(super) fn call_builtin(
     span: Span,
 ) -> Expr {
     Node::call(constant(vm.builtin(builtin), span), arguments.into()).at(span)
-}
-
-/// A top-level function whose parameters are all required and unchecked.
-pub(super) fn plain_function(name: &str, parameters: &[Var], body: Expr, span: Span) -> Function {
-    let parameter = |&var| Parameter { var, default: None, contract: None, span };
-    Function {
-        name: name.into(),
-        itself: None,
-        parameters: parameters.iter().map(parameter).collect(),
-        rest: None,
-        result: None,
-        body,
-        hidden: false,
-        span,
-    }
 }
 
 /// Whether `held`, which is cheap to evaluate again, has one of `tags`.

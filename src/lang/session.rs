@@ -20,6 +20,8 @@ pub(crate) struct Session {
     /// Where each input starts. All its functions hold its language, which so tells if any is alive.
     inputs: Vec<(Span, Option<Weak<dyn Language>>)>,
     inputs_since_tidying: usize,
+    /// Whether the input now being compiled will be run many times, to time it.
+    pub(crate) repeats_input: bool,
 }
 
 impl Session {

@@ -34,6 +34,8 @@ pub(crate) struct Module {
     pub body: Expr,
     /// Whether other modules will read the variables declared directly in the body.
     pub exports: bool,
+    /// Whether the body is called just once, which lets the JIT take more of its variables for granted.
+    pub runs_once: bool,
 }
 
 /// A variable. Each is declared once, by [`Node::Declare`] or as part of another node, and belongs to
@@ -111,8 +113,8 @@ pub(crate) struct Function {
     /// The variable by which a nested function's body calls it.
     pub itself: Option<Var>,
     pub parameters: Vec<Parameter>,
-    /// Receives an array of the further arguments.
-    pub rest: Option<Var>,
+    /// Receives an array of the further arguments, so it needs no default.
+    pub rest: Option<Parameter>,
     /// Checked on every way out. A rejected result, like a rejected argument, is placed at the call.
     pub result: Option<Rc<Contract>>,
     /// Its value is the result.
@@ -121,6 +123,26 @@ pub(crate) struct Function {
     /// at its call, and the spans in it are ignored. Functions nested in it are not affected.
     pub hidden: bool,
     pub span: Span,
+}
+
+impl Function {
+    /// One that is not hidden, and whose parameters are all required and unchecked.
+    pub fn plain(name: &str, parameters: &[Var], body: Expr, span: Span) -> Function {
+        Function {
+            name: name.into(),
+            itself: None,
+            parameters: parameters.iter().map(|&var| Parameter::plain(var, span)).collect(),
+            rest: None,
+            result: None,
+            body,
+            hidden: false,
+            span,
+        }
+    }
+
+    fn all_parameters(&self) -> impl Iterator<Item = &Parameter> {
+        self.parameters.iter().chain(&self.rest)
+    }
 }
 
 #[derive(Clone)]
@@ -132,6 +154,12 @@ pub(crate) struct Parameter {
     /// Checked on entry. Later assignments need their own [`Operation::Check`].
     pub contract: Option<Rc<Contract>>,
     pub span: Span,
+}
+
+impl Parameter {
+    pub fn plain(var: Var, span: Span) -> Parameter {
+        Parameter { var, default: None, contract: None, span }
+    }
 }
 
 #[derive(Clone)]
@@ -191,6 +219,13 @@ pub(crate) enum Node {
         error: Var,
         handler: Box<Expr>,
     },
+    /// An error in `body` is given to the function `reword`, which must raise another, and that leaves
+    /// the present function. Only the innermost of these nodes counts, so one with no function exempts
+    /// its `body`. Unlike a `Try`, it adds no instruction to `body`, which must have no `Try` in it.
+    Reword {
+        body: Box<Expr>,
+        reword: Option<Value>,
+    },
 }
 
 #[derive(Clone)]
@@ -226,7 +261,11 @@ impl Node {
         match self {
             Node::Constant(_) | Node::Get(_) | Node::Function(_) | Node::Break | Node::Continue => {
             }
-            Node::Declare(_, a) | Node::Assign(_, a) | Node::Not(a) | Node::Return(a) => visit(a),
+            Node::Declare(_, a)
+            | Node::Assign(_, a)
+            | Node::Not(a)
+            | Node::Return(a)
+            | Node::Reword { body: a, .. } => visit(a),
             Node::Apply(_, all) | Node::Sequence(all) | Node::Block(all) => {
                 all.iter().for_each(visit)
             }

@@ -160,11 +160,11 @@ impl<'a> Walk<'a> {
     fn function(&mut self, function: &'a Function) {
         self.functions.push(function);
         self.within(Scope::of_body(&function.body), |walk| {
-            for parameter in &function.parameters {
+            for parameter in function.all_parameters() {
                 parameter.default.iter().for_each(|default| walk.expr(default));
                 walk.declare(parameter.var);
             }
-            function.rest.into_iter().for_each(|rest| _ = walk.declare(rest));
+
             walk.expr(&function.body);
         });
         self.functions.pop();

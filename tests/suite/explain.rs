@@ -4,6 +4,7 @@ use crate::command::{Folder, Outcome, sinter};
 
 crate::trials![
     the_report_is_in_terms_of_the_source,
+    a_parameter_that_changes_type_is_named,
     time_is_sampled_in_both_tiers,
     a_script_that_fails_is_explained_too,
     perf_gets_a_map_if_it_is_asked_for,
@@ -54,6 +55,18 @@ print(args)
             "`[square(x), [i] == last]` allocates\n",
         ],
     );
+}
+
+fn a_parameter_that_changes_type_is_named() {
+    for function in [
+        "fn f(x) -> number { x * 3 }",
+        "fn f(x: number) { x * 3 }",
+        "fn f(x, k: int = 3) { x * k }",
+    ] {
+        let source = format!("{function}\nf(1); f(2); f(3); f(0.5)");
+        let outcome = Folder::script(source).run(&["explain", "--jit", "eager", "main.sin"]);
+        assert_says(&outcome, &[": `x` was an int, then a float\n"]);
+    }
 }
 
 fn time_is_sampled_in_both_tiers() {

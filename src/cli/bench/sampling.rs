@@ -14,7 +14,7 @@ use sinter_runtime::{Error, Language, Result, Root, Span, Value, Vm};
 use crate::cli::figures::clipped;
 use crate::engine::Engine;
 use crate::host::is_screen;
-use crate::tree::{self, Export, Node};
+use crate::tree::{self, Node};
 
 const SAMPLE: Duration = Duration::from_millis(1);
 /// A sample is stretched to take in this many collections, or the median would leave them out.
@@ -126,19 +126,8 @@ impl Subject {
         let (mut variables, span) = (tree::Variables::default(), Span::default());
         let [body, count, index] = ["body", "count", "index"].map(|name| variables.add(name));
         let function = |parameters: &[tree::Var], body: Node| tree::Function {
-            name: "<bench>".into(),
-            itself: None,
-            parameters: Vec::from_iter(parameters.iter().map(|&var| tree::Parameter {
-                var,
-                default: None,
-                contract: None,
-                span,
-            })),
-            rest: None,
-            result: None,
-            body: body.at(span),
             hidden: true,
-            span,
+            ..tree::Function::plain("<bench>", parameters, body.at(span), span)
         };
         let each = Node::Count {
             var: index,
@@ -157,12 +146,10 @@ impl Subject {
             functions,
             body: Node::Constant(Value::NIL).at(span),
             exports: false,
+            runs_once: true,
         };
         let emitted = tree::emit(vm, &module)?;
-        let root = |(var, _): &(tree::Var, _)| match emitted.export(*var) {
-            Some(Export::Constant(function)) => vm.heap.root(function),
-            _ => unreachable!("a top-level function is a constant"),
-        };
+        let root = |(var, _): &(tree::Var, _)| vm.heap.root(emitted.function(*var));
         let roots: Vec<_> = module.functions.iter().map(root).collect();
         for decoy in &roots[1..] {
             vm.call(roots[0].get(), &[decoy.get(), Value::int(1)])?;

@@ -206,9 +206,9 @@ fn bench(shell: &mut Shell, code: &str) -> Result<()> {
     let mut bodies = Vec::new();
     for code in alternatives(code, &shell.frontend.prompt) {
         let script = shell.script(code);
-        shell.engine.host().repeats_bodies = true;
+        shell.session_mut().repeats_input = true;
         let module = shell.compile(script);
-        shell.engine.host().repeats_bodies = false;
+        shell.session_mut().repeats_input = false;
         let Some(module) = module else { return Ok(()) };
         if tree::declares_shared(&module.functions[0]) {
             shell.engine.loader.forget_new_imports();

@@ -118,6 +118,10 @@ impl Shell<'_> {
         self.engine.loader.session.as_ref().expect("the shell's engine has a session")
     }
 
+    fn session_mut(&mut self) -> &mut Session {
+        self.engine.loader.session.as_mut().expect("the shell's engine has a session")
+    }
+
     fn print(&mut self, text: &str) -> Result<()> {
         self.engine.host().output.write(text)
     }
@@ -194,8 +198,7 @@ impl Shell<'_> {
 
     /// Leaves `ans` alone once the user has made it a name of their own.
     fn set_answer(&mut self, value: Value) -> Result<()> {
-        let Some(session) = &mut self.engine.loader.session else { return Ok(()) };
-        let ans = session.variable("ans");
+        let ans = self.session_mut().variable("ans");
         if ans.note().is_none() && ans.value() == self.answer {
             ans.assign(&mut self.engine.vm, value)?;
             self.answer = Some(value);

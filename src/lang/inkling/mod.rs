@@ -46,9 +46,5 @@ fn compile(compilation: &mut Compilation, file: &SourceFile, purpose: Purpose) -
     let syntax = parse::parse(file, &arena, purpose, &mut compilation.diagnostics)?;
     let earlier = compilation.earlier_notes();
     let facts = check::check(&syntax, earlier, purpose, &mut compilation.diagnostics);
-    if compilation.diagnostics.has_errors() {
-        return None;
-    }
-    let module = lower::lower(&syntax, &facts, purpose, compilation);
-    module.map_err(|error| compilation.diagnostics.push((&error).into())).ok()
+    compilation.proceed(|compilation| lower::lower(&syntax, &facts, purpose, compilation))
 }

@@ -4,8 +4,8 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use sinter_runtime::{Array, Builtin, Error, Result, Tags, Value, Vm};
 
-use super::builtins::builtin;
 use crate::host::Host;
+use crate::lang::native::builtin;
 use crate::library::{self, rational};
 
 const USAGE: &str = "arguments come in pairs: `-n NUMBER`, or a file of binary numbers after one of \

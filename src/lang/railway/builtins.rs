@@ -12,21 +12,13 @@ use super::arithmetic::{self, operands};
 use super::ast::Op;
 use super::fault::Fault;
 use super::hooks::{self, describe};
+use crate::lang::native::builtin;
 use crate::library::print::brief;
 use crate::library::rational::{self, Rational};
 
 pub(super) const ZERO_STEP: &str = "the step of a range cannot be 0";
 
 pub(super) const NUMBER: Tags = Tags::INT.or(Tags::FOREIGN);
-
-pub(super) const fn builtin(
-    name: &'static str,
-    parameters: &'static [&'static str],
-    result: Tags,
-    run: fn(&mut Vm, &[Value]) -> Result<Value>,
-) -> Builtin {
-    Builtin { name, parameters, result, writes: Writes::Nothing, intrinsic: None, run }
-}
 
 /// An error that is worded beforehand, except for the values that go in place of each `{}`.
 pub(super) struct Failure {

@@ -1,7 +1,9 @@
 //! The names by which Railway knows its errors. Each message starts with one.
 
-use sinter_runtime::Error;
+use sinter_runtime::{Builtin, Error, Tags};
 
+use crate::lang::native::builtin;
+use crate::library::Caught;
 use crate::source::{Diagnostic, Span};
 
 #[derive(Clone, Copy, Debug)]
@@ -45,3 +47,13 @@ impl Fault {
         Diagnostic::error(self.says(message)).at(span)
     }
 }
+
+/// Raises a caught error again, with the direction after its [`Fault`] if it has one.
+pub(super) static SAY_BACKWARDS: Builtin = builtin("backwards", &["error"], Tags::NIL, |_, all| {
+    let error = Caught::of(all[0]).expect("it is given a caught error").again();
+    let parts = error.message().split_once(": ").filter(|(fault, _)| !fault.contains(' '));
+    match parts.map(|(fault, rest)| format!("{fault}: running backwards, {rest}")) {
+        Some(message) => Err(error.with_message(message)),
+        None => Err(error),
+    }
+});

@@ -42,9 +42,6 @@ fn compile(compilation: &mut Compilation, file: &SourceFile, purpose: Purpose) -
     let arena = Bump::new();
     let syntax = parse::parse(file, &arena, &mut compilation.diagnostics)?;
     let facts = check::check(&syntax, purpose, compilation);
-    if compilation.diagnostics.has_errors() {
-        return None;
-    }
-    let module = lower::lower(file, syntax.statements, &facts, purpose, compilation);
-    module.map_err(|error| compilation.diagnostics.push((&error).into())).ok()
+    compilation
+        .proceed(|compilation| lower::lower(file, syntax.statements, &facts, purpose, compilation))
 }

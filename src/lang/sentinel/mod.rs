@@ -49,9 +49,5 @@ fn compile(compilation: &mut Compilation, file: &SourceFile, purpose: Purpose) -
     if purpose == Purpose::Run {
         parameters::check(statements, compilation);
     }
-    if compilation.diagnostics.has_errors() {
-        return None;
-    }
-    let module = lower::lower(file, statements, &facts, purpose, compilation);
-    module.map_err(|error| compilation.diagnostics.push((&error).into())).ok()
+    compilation.proceed(|compilation| lower::lower(file, statements, &facts, purpose, compilation))
 }

@@ -47,9 +47,8 @@ pub(super) fn compile(
     let lowered = match compilation.session() {
         Some(_) => shell::translate(compilation, file, purpose),
         None => translate(compilation, file, purpose, false),
-    };
-    let module = lowered?.emit(compilation.vm, file);
-    module.map_err(|error| compilation.diagnostics.push((&error).into())).ok()
+    }?;
+    compilation.proceed(|compilation| lowered.emit(compilation.vm, file))
 }
 
 /// Takes a file as far as the tree, unless it or anything compiled before it has errors.
@@ -65,11 +64,7 @@ fn translate(
     let setting = Setting { imports, externs, purpose, is_prelude, earlier: None };
     let facts =
         check::check(&syntax, &setting, &mut compilation.vm.heap, &mut compilation.diagnostics);
-    if compilation.diagnostics.has_errors() {
-        return None;
-    }
-    let lowered = lower::lower(&syntax, &facts, &setting, compilation);
-    lowered.map_err(|error| compilation.diagnostics.push((&error).into())).ok()
+    compilation.proceed(|compilation| lower::lower(&syntax, &facts, &setting, compilation))
 }
 
 /// Compiles the files that `syntax` imports. Each is known by the span of its path.

@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use sinter_runtime::bytecode::{Catch, Chunk, Instr, Local, Loop, Op, Operand, Operation, Pc, Reg};
+use sinter_runtime::bytecode::{
+    CallSite, Catch, Chunk, Instr, Local, Loop, Op, Operand, Operation, Pc, Reg,
+};
 use sinter_runtime::{Contract, Language, Name, Span, Value};
 
 /// The target of forward jumps.
@@ -19,6 +21,10 @@ pub(super) struct Assembler {
     jumps: Vec<Vec<Pc>>,
     loops: Vec<Loop>,
     catches: Vec<Catch>,
+    /// The function that rewords errors at present, and the first instruction that it covers.
+    rewording: Option<(Value, Pc)>,
+    /// The catches whose handlers are still to be emitted, each with the function that it calls.
+    rewordings: Vec<(usize, Value)>,
     locals: Vec<Local>,
     /// Registers are given out and taken back like a stack.
     next_register: u32,
@@ -37,6 +43,7 @@ impl Assembler {
         language: Rc<dyn Language>,
         result: Option<Rc<Contract>>,
     ) -> Chunk {
+        self.emit_rewordings();
         self.constants.reverse();
         self.instrs.shrink_to_fit();
         let Assembler { instrs, constants, registers, loops, catches, locals, hidden, .. } = self;
@@ -92,6 +99,12 @@ impl Assembler {
     /// An instruction with no result.
     pub(super) fn perform(&mut self, op: Op, inputs: &[Operand], span: Span) {
         self.emit(op, Reg::CALLEE, inputs, span);
+    }
+
+    /// A call of the first of `inputs`, with the others as its arguments.
+    pub(super) fn call(&mut self, result: Reg, inputs: &[Operand], span: Span) {
+        let site = CallSite { method: None, names: Vec::new(), spread: false, tail: false };
+        self.emit(Op::Call(Box::new(site)), result, inputs, span);
     }
 
     pub(super) fn copy(&mut self, to: Reg, from: Operand, span: Span) {
@@ -161,5 +174,32 @@ impl Assembler {
     /// Starts the handler for errors in `body`.
     pub(super) fn catch(&mut self, body: std::ops::Range<Pc>, register: Reg) {
         self.catches.push(Catch { body, target: self.here(), register });
+    }
+
+    /// From here on, errors are given to `function`. The result is the one that got them so far.
+    pub(super) fn reword_with(&mut self, function: Option<Value>) -> Option<Value> {
+        let here = self.here();
+        let (before, start) =
+            std::mem::replace(&mut self.rewording, function.map(|it| (it, here)))?;
+        if start < here {
+            self.rewordings.push((self.catches.len(), before));
+            self.catch(start..here, Reg::CALLEE);
+        }
+        Some(before)
+    }
+
+    /// One handler for each function, after all other code and so out of the reach of every catch.
+    fn emit_rewordings(&mut self) {
+        let (mut handlers, span) = (FxHashMap::default(), Span::default());
+        for (index, function) in std::mem::take(&mut self.rewordings) {
+            let handler = *handlers.entry(function).or_insert_with(|| {
+                let (target, error, callee) =
+                    (self.here(), self.register(), self.constant(function));
+                self.call(error, &[callee, error.into()], span);
+                self.perform(Op::Return, &[error.into()], span);
+                (target, error)
+            });
+            (self.catches[index].target, self.catches[index].register) = handler;
+        }
     }
 }

@@ -82,6 +82,11 @@ impl<'a> Emitter<'a> {
             Node::Break | Node::Continue => self.leave_iteration(expr),
             Node::Return(value) => self.expr(value, Target::Return),
             Node::Try { body, error, handler } => self.attempt(body, *error, handler, target),
+            Node::Reword { body, reword } => {
+                let outer = self.current.code.reword_with(*reword);
+                self.expr(body, target);
+                self.current.code.reword_with(outer);
+            }
         }
         self.current.code.release(mark);
     }

@@ -26,7 +26,6 @@ use variables::{Environment, Home};
 
 use super::scopes::{Scope, Scopes};
 use super::{Export, Function, Module, Origin, Var};
-use crate::host::Host;
 
 /// A module that is ready to run. Nothing keeps it alive until `body` is rooted or called.
 pub(crate) struct Emitted {
@@ -44,6 +43,14 @@ impl Emitted {
             Home::Module(export) => Some(export),
             Home::Shared { env, .. } => Some(Export::Slot { env, slot: 0, fixed: false }),
             _ => None,
+        }
+    }
+
+    /// The closure of one of [`Module::functions`].
+    pub fn function(&self, var: Var) -> Value {
+        match self.export(var) {
+            Some(Export::Constant(function)) => function,
+            _ => unreachable!("a top-level function is a constant"),
         }
     }
 }
@@ -94,7 +101,7 @@ pub(crate) fn emit(vm: &mut Vm, module: &Module) -> Result<Emitted> {
     emitter.expr(&module.body, Target::Return);
     emitter.name_registers(Scope::of_body(&module.body), 0);
     let mut chunk = std::mem::take(&mut emitter.current.code).finish(module.language.clone(), None);
-    chunk.runs_once = !Host::of(emitter.vm).repeats_bodies;
+    chunk.runs_once = module.runs_once;
     body.define(emitter.vm, chunk);
     for ((var, _), (_, closure)) in module.functions.iter().zip(declared) {
         emitter.homes[var.0 as usize] = Home::Module(Export::Constant(closure));
@@ -158,7 +165,7 @@ impl<'a> Emitter<'a> {
         let outer = std::mem::replace(&mut self.current, inner);
 
         let has_contracts =
-            function.result.is_some() || function.parameters.iter().any(|it| it.contract.is_some());
+            function.result.is_some() || function.all_parameters().any(|it| it.contract.is_some());
         if has_contracts && !function.hidden {
             let origin = self.current.code.register();
             self.current.code.emit(Op::Origin, origin, &[], function.span);
@@ -168,12 +175,11 @@ impl<'a> Emitter<'a> {
             self.current.checked_exit =
                 Some((self.current.code.register(), self.current.code.label()));
         }
-        let parameters =
-            function.parameters.iter().map(|parameter| parameter.var).chain(function.rest);
-        let given: Vec<_> = parameters.zip((1..).map(Reg)).collect();
+        let given: Vec<_> =
+            function.all_parameters().map(|it| it.var).zip((1..).map(Reg)).collect();
         self.scope(Scope::of_body(&function.body), &given, function.span, |emitter| {
-            for (i, &(var, register)) in given.iter().enumerate() {
-                function.parameters.get(i).into_iter().for_each(|it| emitter.receive(it, register));
+            for (parameter, &(var, register)) in function.all_parameters().zip(&given) {
+                emitter.receive(parameter, register);
                 emitter.store(var, register.into(), function.span);
             }
             emitter.expr(&function.body, Target::Return);

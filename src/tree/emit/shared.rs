@@ -6,7 +6,7 @@
 
 use std::rc::Rc;
 
-use sinter_runtime::bytecode::{CallSite, Op, Operand, Operation, Variable};
+use sinter_runtime::bytecode::{Op, Operand, Operation, Variable};
 use sinter_runtime::{Env, Gc, Result, Span};
 
 use super::Emitter;
@@ -77,9 +77,9 @@ impl Emitter<'_> {
         let copy = self.register_of(var);
         let code = &mut self.current.code;
         let [callee, declaration] = known.map(|it| code.constant(it));
-        let site = CallSite { method: None, names: Vec::new(), spread: false, tail: false };
+
         let result = code.register();
-        code.emit(Op::Call(Box::new(site)), result, &[callee, declaration, value], span);
+        code.call(result, &[callee, declaration, value], span);
         code.release(result);
         copy.into_iter().for_each(|copy| code.copy(copy, value, span));
     }

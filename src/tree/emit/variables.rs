@@ -73,7 +73,9 @@ impl Emitter<'_> {
         given
             .iter()
             .for_each(|&(var, register)| self.homes[var.0 as usize] = Home::Register(register));
-        let (start, mut size) = (self.current.code.here(), 0);
+        // Parameters are there before the first instruction, which may come before their scope.
+        let is_whole = self.current.function.is_some_and(|it| Scope::of_body(&it.body) == scope);
+        let (start, mut size) = (if is_whole { 0 } else { self.current.code.here() }, 0);
         let members = self.scopes.members(scope);
         for &var in members {
             let usage = self.scopes.usage(var);
@@ -104,6 +106,10 @@ impl Emitter<'_> {
         body(self);
         self.open_scopes -= 1;
         self.name_registers(scope, start);
+        // One that is captured still arrives in its register.
+        for &(var, register) in given.iter().filter(|it| self.scopes.usage(it.0).captured) {
+            self.current.code.name(register, self.module.variables.name(var).clone(), start);
+        }
         // A tree may use one variable in two copies of a scope.
         members.iter().for_each(|var| self.homes[var.0 as usize] = Home::Nowhere);
         self.environments.truncate(environment);

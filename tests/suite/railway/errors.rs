@@ -9,7 +9,8 @@ crate::trials![
     syntax,
     checks_of_calls,
     checks_while_running,
-    checks_in_hot_code
+    checks_in_hot_code,
+    errors_say_when_time_runs_backwards
 ];
 
 const FUNCTIONS: &str = "
@@ -249,4 +250,50 @@ fn checks_in_hot_code() {
         );
         assert_marked(&format!("{main}func f(n, last)(); {body}; return ()"), 1, message);
     }
+}
+
+/// The direction is that of the statement that fails, whatever the function's or its caller's is.
+fn errors_say_when_time_runs_backwards() {
+    let uncalling = |body| {
+        program("let n; let a = [1]; uncall f(n, a)")
+            + &format!("func f(n, a)(); {body}; return ()")
+    };
+    assert_all(
+        1,
+        &[
+            (&uncalling("a[0] @*= n + 0; a[0] /= 1"), "ZeroError: running backwards, 1 / 0"),
+            (&uncalling("call f(n, @b)"), "UndefinedVariable: running backwards"),
+            (&uncalling("n += @a[3]"), "IndexError: running backwards, index 3"),
+            (&uncalling("n += a @+ 1"), "TypeError: running backwards, `+` takes numbers"),
+            (&uncalling("@a += 1"), "ValueError: running backwards, each side"),
+            (
+                &uncalling("let y; @push y => a; let x = 1; push x => a"),
+                "IndexError: running backwards, cannot pop",
+            ),
+            (&uncalling("if (@a[2]); n += 1; fi ()"), "IndexError: running backwards, index 2"),
+            (
+                "let a = [1]; do; let x = @a[0]; yield; pop a => y; undo",
+                "IndexError: running backwards",
+            ),
+            ("let n = 1; do; let x = 1 @/ n; yield; n -= 1; undo", "ZeroError: running backwards"),
+            ("let a = [1]; do; let x; undo; println(@a[1])", "IndexError: index 1"),
+            (&uncalling("do; n += @a[3]; undo"), "IndexError: index 3"),
+            (
+                &uncalling("do; let x = 1; yield; n += @a[x]; undo"),
+                "IndexError: running backwards, index 1",
+            ),
+            (
+                &uncalling("uncall g(n, a); return (); func g(n, a)(); n += @a[3]"),
+                "IndexError: index 3",
+            ),
+            (
+                &uncalling("call g(n, a); return (); func g(n, a)(); n += @a[3]"),
+                "IndexError: running backwards, index 3",
+            ),
+            (
+                &uncalling("for (i in [0 to 20000]); n += @a[i == 0]; rof"),
+                "IndexError: running backwards, index 1",
+            ),
+        ],
+    );
 }

@@ -11,7 +11,7 @@ use crate::lang::cone::builtins::EXPORT_U64;
 use crate::lang::cone::check::Meaning;
 use crate::lang::cone::parse::Syntax;
 use crate::lang::cone::types::{Scalar, Signature, Type};
-use crate::lang::lowering::{after, apply, call_builtin, compare, either, plain_function};
+use crate::lang::lowering::{after, apply, call_builtin, compare, either};
 use crate::tree::{self, Expr, Node, Var};
 
 /// What a value from another language must be, to become a `ty`.
@@ -78,7 +78,7 @@ impl<'a> Lowerer<'a, '_, '_> {
         let call =
             Node::call(Node::Get(self.var(bound(function.name))).at(span), arguments).at(span);
         let body = self.leaving(call, &signature.result);
-        tree::Function { parameters, hidden: true, ..plain_function(name, &[], body, span) }
+        tree::Function { parameters, hidden: true, ..tree::Function::plain(name, &[], body, span) }
     }
 
     /// A value as other languages, and the shell, should see it.

@@ -15,7 +15,7 @@ use super::check::{Callee, Facts, Meaning};
 use super::hooks::Cone;
 use super::parse::Syntax;
 use super::types::{Scalar, Type};
-use crate::lang::lowering::{Constants, apply, call_library, constant, nil, plain_function};
+use crate::lang::lowering::{Constants, apply, call_library, constant, nil};
 use crate::lang::{Compilation, Module, Purpose};
 use crate::source::Span;
 use crate::tree::{self, Expr, Node, Var};
@@ -46,15 +46,10 @@ pub(super) fn lower<'a>(
     body.extend(facts.main.map(|main| lowerer.call_main(main)));
     let public = if purpose == Purpose::Import { lowerer.exports(syntax) } else { Vec::new() };
 
-    lowerer.constants.failure.map_or(Ok(()), Err)?;
-    let tree = tree::Module {
-        name: "<top level>".into(),
-        language: Rc::new(Cone),
-        variables: lowerer.variables,
-        functions: lowerer.functions,
-        body: Node::Sequence(body).at(start),
-        exports: !public.is_empty(),
-    };
+    let Lowerer { variables, functions, constants, .. } = lowerer;
+    constants.failure.map_or(Ok(()), Err)?;
+    let body = Node::Sequence(body).at(start);
+    let tree = compilation.tree(Rc::new(Cone), variables, functions, body, purpose);
     Module::emit(compilation.vm, syntax.file, &tree, &public)
 }
 
@@ -125,7 +120,7 @@ impl<'a> Lowerer<'a, '_, '_> {
         let (name, parameters) = (function.name, self.parameters(function, Self::var));
         let body = Node::Sequence(self.statements(body)).at(body.span);
         let function =
-            tree::Function { parameters, ..plain_function(name.text, &[], body, name.span) };
+            tree::Function { parameters, ..tree::Function::plain(name.text, &[], body, name.span) };
         let var = self.var(bound(name));
         self.functions.push((var, function));
     }

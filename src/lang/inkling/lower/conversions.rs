@@ -14,7 +14,6 @@ use crate::lang::inkling::builtins::ROUND;
 use crate::lang::inkling::types::{Array, Structure, Type, listing, numeral};
 use crate::lang::lowering::{
     after, apply, balanced, binary, call_builtin, call_library, compare, constant, either, nil,
-    plain_function,
 };
 use crate::lang::ranges::{Grid, Numbers};
 use crate::tree::{self, Expr, Node};
@@ -174,7 +173,8 @@ impl<'a> Lowerer<'a, '_, '_> {
                 Type::Array(array) => self.convert_items(conversion, source, array, place),
                 _ => source,
             };
-            let function = plain_function(&format!("<convert {ty}>"), &[parameter], body, span);
+            let function =
+                tree::Function::plain(&format!("<convert {ty}>"), &[parameter], body, span);
             self.functions.push((converter, tree::Function { hidden: true, ..function }));
             self.converters.insert(key, converter);
             converter

@@ -14,9 +14,9 @@ use super::check::{Facts, Global, Signature};
 use super::hooks::Inkling;
 use super::parse::Syntax;
 use super::types::Type;
-use crate::lang::lowering::{Constants, call_library, constant, nil, plain_function};
+use crate::lang::lowering::{Constants, call_library, constant, nil};
 use crate::lang::{Compilation, Module, Purpose};
-use crate::source::{SourceFile, Span};
+use crate::source::Span;
 use crate::tree::{self, Expr, Node, Var};
 
 pub(super) fn lower(
@@ -73,7 +73,12 @@ pub(super) fn lower(
     }
     body.push(nil(start));
     body.extend(values);
-    lowerer.emit(Node::Sequence(body).at(start), public, syntax.file)
+
+    let Lowerer { variables, functions, constants, .. } = lowerer;
+    constants.failure.map_or(Ok(()), Err)?;
+    let body = Node::Sequence(body).at(start);
+    let tree = compilation.tree(Rc::new(Inkling), variables, functions, body, purpose);
+    Module::emit(compilation.vm, syntax.file, &tree, &public)
 }
 
 /// What `sinter run` prints: each function's heading, with its result if that was inferred.
@@ -124,7 +129,7 @@ impl<'a> Lowerer<'a, '_, '_> {
         let parameters: Vec<_> = function.parameters.iter().map(|it| self.local(it.0)).collect();
         let body = self.block(function.body, name.span);
         self.locals.clear();
-        self.functions.push((var, plain_function(name.text, &parameters, body, name.span)));
+        self.functions.push((var, tree::Function::plain(name.text, &parameters, body, name.span)));
     }
 
     /// No scope of its own: every variable belongs to the function.
@@ -189,20 +194,7 @@ impl<'a> Lowerer<'a, '_, '_> {
         }
         let call = Node::call(Node::Get(self.global(name.text)).at(span), arguments).at(span);
         let body = self.convert(Conversion::Leaving, call, &signature.result, "");
-        tree::Function { hidden: true, ..plain_function(name.text, &parameters, body, span) }
-    }
-
-    fn emit(self, body: Expr, public: Vec<(&str, Var)>, file: &SourceFile) -> Result<Module> {
-        self.constants.failure.map_or(Ok(()), Err)?;
-        let tree = tree::Module {
-            name: "<top level>".into(),
-            language: Rc::new(Inkling),
-            variables: self.variables,
-            functions: self.functions,
-            body,
-            exports: !public.is_empty(),
-        };
-        Module::emit(self.compilation.vm, file, &tree, &public)
+        tree::Function { hidden: true, ..tree::Function::plain(name.text, &parameters, body, span) }
     }
 
     fn shape(&mut self, fields: Vec<Name>) -> Gc<Shape> {

@@ -17,7 +17,7 @@ use crate::lang::railway::passing::Mode;
 use crate::lang::railway::program::{FunctionId, Namespace};
 use crate::library::messages::count;
 use crate::source::{Span, did_you_mean};
-use crate::tree::{self, Expr, Node, Var};
+use crate::tree::{self, Expr, Node};
 
 /// What a call stack calls a function that runs in `direction`.
 pub(super) fn frame_name(function: &ast::Function, direction: Direction) -> Name {
@@ -30,25 +30,6 @@ pub(super) fn pack(mut values: Vec<Expr>, span: Span) -> Expr {
     match values.len() {
         0 | 1 => values.pop().unwrap_or_else(|| nil(span)),
         _ => apply(Operation::NewTuple, values, span),
-    }
-}
-
-pub(super) fn assemble(
-    name: Name,
-    parameters: Vec<Var>,
-    body: Vec<Expr>,
-    span: Span,
-) -> tree::Function {
-    let parameter = |var| tree::Parameter { var, default: None, contract: None, span };
-    tree::Function {
-        name,
-        itself: None,
-        parameters: parameters.into_iter().map(parameter).collect(),
-        rest: None,
-        result: None,
-        body: Node::Sequence(body).at(span),
-        hidden: false,
-        span,
     }
 }
 
@@ -87,7 +68,8 @@ impl<'l> Lowerer<'l, '_> {
         let stolen: FxHashSet<_> = stolen.iter().map(|name| &name.text).collect();
         let mut body = self.scope.declarations(|name| !stolen.contains(name), start);
         body.extend(steps.into_iter().chain([pack(results, start)]));
-        assemble(frame_name(syntax, direction), parameters, body, syntax.name.span)
+        let body = self.running(direction, Node::Sequence(body).at(syntax.name.span));
+        tree::Function::plain(&frame_name(syntax, direction), &parameters, body, syntax.name.span)
     }
 
     /// Checks that the function leaves nothing behind, and gives what it returns.
@@ -206,12 +188,15 @@ impl<'l> Lowerer<'l, '_> {
             arguments.push(if mode == Mode::Cell {
                 self.cell(name, steps)
             } else {
-                self.read(name)
+                let value = self.read(name);
+                self.hold(value, steps)
             });
         }
         let inputs = arguments.iter().cloned().chain(stolen.into_iter().map(|it| it.0)).collect();
         let callee = get(self.functions[id][call.direction as usize], span);
-        let result = self.snapshot(Node::call(callee, inputs).at(span), steps);
+        // The callee's errors have said their own direction.
+        let result = self.running(Direction::Forwards, Node::call(callee, inputs).at(span));
+        let result = self.snapshot(result, steps);
 
         let total =
             returned.len() + modes.iter().filter(|&&mode| mode == Mode::ValueAndResult).count();

@@ -31,7 +31,7 @@ use self::scope::{Place, Scope};
 pub(super) use self::shell::Memory;
 use super::ast::Direction;
 use super::builtins::{self, Failure};
-use super::fault::Fault;
+use super::fault::{Fault, SAY_BACKWARDS};
 use super::passing::Passing;
 use super::program::Program;
 use crate::lang::Compilation;
@@ -179,10 +179,6 @@ impl Lowerer<'_, '_> {
 
     /// A constant for a built-in to make an error of.
     fn failure(&mut self, fault: Fault, message: String, help: Option<&str>, span: Span) -> Expr {
-        let message = match self.direction {
-            Direction::Forwards => message,
-            Direction::Backwards => format!("running backwards, {message}"),
-        };
         let failure = Failure { fault, message, help: help.map(str::to_owned) };
         constant(Foreign::new(&mut self.vm().heap, failure).into(), span)
     }
@@ -190,6 +186,14 @@ impl Lowerer<'_, '_> {
     fn fail(&mut self, fault: Fault, message: String, help: Option<&str>, span: Span) -> Expr {
         let failure = self.failure(fault, message, help, span);
         self.builtin(&builtins::FAIL, [failure], span)
+    }
+
+    /// `code`, whose errors say if `direction` is backwards. The same instruction means the same in
+    /// both directions, so the hooks cannot tell.
+    fn running(&mut self, direction: Direction, code: Expr) -> Expr {
+        let reword = (direction == Direction::Backwards).then(|| self.vm().builtin(&SAY_BACKWARDS));
+        let span = code.span;
+        Node::Reword { body: code.into(), reword }.at(span)
     }
 
     /// A cheap expression for what `value` is now, whatever is assigned later.

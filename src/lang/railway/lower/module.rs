@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use sinter_runtime::{Array, Name, Root, Tags, Value};
 
-use super::calls::{assemble, frame_name, pack};
+use super::calls::{frame_name, pack};
 use super::scope::{Place, Presence, Scope};
 use super::shell::Memory;
 use super::{Lowerer, assign, get, is, not, when};
@@ -43,7 +43,7 @@ pub(in crate::lang::railway) fn lower(
     let memory = (is_session && program.has_grown())
         .then(|| lowerer.remember(cells, &language, span, &mut body));
 
-    let (mut name, mut exports) = ("<top level>".into(), Exports::default());
+    let (mut name, mut exports) = (None, Exports::default());
     let main = ["main", ".main"]
         .iter()
         .find_map(|name| program.find(Namespace::Functions, FileId::MAIN, name));
@@ -55,7 +55,7 @@ pub(in crate::lang::railway) fn lower(
             lowerer.script(script, span, &mut body)
         }
         (_, Some(main)) => {
-            name = frame_name(&program.functions[main].syntax, Direction::Forwards);
+            name = Some(frame_name(&program.functions[main].syntax, Direction::Forwards));
             body.push(lowerer.main(main));
         }
         (Purpose::Run, None) if !is_session => {
@@ -71,14 +71,8 @@ pub(in crate::lang::railway) fn lower(
     let Lowerer { variables, error, functions: vars, .. } = lowerer;
     error.map_or(Ok(()), Err)?;
     let body = Node::Sequence(body).at(span);
-    let tree = tree::Module {
-        name,
-        language,
-        variables,
-        functions,
-        body,
-        exports: purpose == Purpose::Import,
-    };
+    let mut tree = compilation.tree(language, variables, functions, body, purpose);
+    tree.name = name.unwrap_or(tree.name);
     let emitted = tree::emit(compilation.vm, &tree).map_err(|error| Diagnostic::from(&error))?;
     memory.inspect(|memory| memory.keep_functions(compilation.vm, &emitted, &vars));
     let members = exports.members(&emitted, compilation);
@@ -270,6 +264,7 @@ impl<'l, 'c> Lowerer<'l, 'c> {
         let results =
             lent.iter().map(|&var| get(var, span)).chain(results.into_iter().map(|it| it.0));
         steps.extend(refresh.iter().cloned().chain([pack(results.collect(), span)]));
-        tree::Function { hidden: true, ..assemble(name.into(), parameters, steps, span) }
+        let body = Node::Sequence(steps).at(span);
+        tree::Function { hidden: true, ..tree::Function::plain(&name, &parameters, body, span) }
     }
 }

@@ -11,12 +11,12 @@ use sinter_runtime::{Name, Root, Value, Vm};
 
 use super::scope::{Presence, Scope};
 use super::{Lowerer, get};
+use crate::lang::Compilation;
 use crate::lang::lowering::constant;
 use crate::lang::railway::ast::Script;
 use crate::lang::railway::hooks::Railway;
 use crate::lang::railway::passing::Passing;
 use crate::lang::railway::program::{FileId, Namespace, Program};
-use crate::lang::{Compilation, Member};
 use crate::source::Span;
 use crate::tree::{Emitted, Export, Expr, Node, Var};
 
@@ -47,10 +47,7 @@ impl Memory {
     }
 
     pub(super) fn keep_functions(&self, vm: &mut Vm, emitted: &Emitted, vars: &[[Var; 2]]) {
-        let mut root = |var| {
-            let function = emitted.export(var).and_then(|it| Member::Variable(it).value());
-            vm.heap.root(function.expect("a function is a constant"))
-        };
+        let mut root = |var| vm.heap.root(emitted.function(var));
         self.functions.get_or_init(|| vars.iter().map(|both| both.map(&mut root)).collect());
     }
 }

@@ -69,7 +69,7 @@ impl Lowerer<'_, '_> {
             Kind::Given(monos, block) => it.given(monos, block, span, steps),
         });
         self.direction = outer;
-        code
+        if statement.direction == outer { code } else { self.running(statement.direction, code) }
     }
 
     fn check_unlet(&mut self, name: &Ident, value: &ast::Expr, span: Span, steps: &mut Vec<Expr>) {

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use sinter_runtime::{Contract, Rule, Value};
 
 use super::Lowerer;
-use crate::lang::lowering::{after, constant, plain_function};
+use crate::lang::lowering::{after, constant};
 use crate::lang::sakura::ast::{self, ExprKind, Word};
 use crate::lang::sakura::check::Role;
 use crate::lang::sakura::values::SAKURA_VALUES;
@@ -64,12 +64,14 @@ impl<'a> Lowerer<'a, '_, '_> {
             let parameters: Vec<_> =
                 function.parameters.iter().map(|it| self.var(it.variable.name)).collect();
             let body = Node::Sequence(self.statements(function.body)).at(span);
-            self.functions.push((parts.exact, plain_function(name, &parameters, body, span)));
+            self.functions
+                .push((parts.exact, tree::Function::plain(name, &parameters, body, span)));
             for (parameter, omitted) in function.parameters.iter().zip(&*parts.defaults) {
                 if let (Some(default), &Omitted::Computed(var)) = (parameter.default, omitted) {
                     let name = format!("<default of {}>", parameter.variable.name.text);
                     let body = self.with_hoisted(|lowerer| lowerer.expr(default));
-                    self.functions.push((var, plain_function(&name, &[], body, default.span)));
+                    self.functions
+                        .push((var, tree::Function::plain(&name, &[], body, default.span)));
                 }
             }
             let lenient = self.lenient(function, &parts);
@@ -101,9 +103,9 @@ impl<'a> Lowerer<'a, '_, '_> {
         let body = Node::call(Node::Get(parts.exact).at(span), arguments).at(span);
         tree::Function {
             parameters,
-            rest: Some(rest),
+            rest: Some(tree::Parameter::plain(rest, span)),
             hidden: true,
-            ..plain_function(name, &[], body, span)
+            ..tree::Function::plain(name, &[], body, span)
         }
     }
 

@@ -53,14 +53,8 @@ pub(super) fn lower<'a>(
 
     let Lowerer { variables, functions, homes, constants, .. } = lowerer;
     constants.failure.map_or(Ok(()), Err)?;
-    let tree = tree::Module {
-        name: "<top level>".into(),
-        language: Rc::new(Sakura),
-        variables,
-        functions,
-        body: Node::Sequence(body).at(start),
-        exports: purpose == Purpose::Import,
-    };
+    let body = Node::Sequence(body).at(start);
+    let tree = compilation.tree(Rc::new(Sakura), variables, functions, body, purpose);
     let emitted = tree::emit(compilation.vm, &tree)?;
     let public = facts
         .bindings

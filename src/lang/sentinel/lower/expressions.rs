@@ -5,14 +5,14 @@ use sinter_runtime::{Key, Str, Tags, Value};
 
 use super::{Lowerer, truth, undefined};
 use crate::lang::Member;
-use crate::lang::lowering::{after, apply, call_library, choose, constant, is, plain_function};
+use crate::lang::lowering::{after, apply, call_library, choose, constant, is};
 use crate::lang::sentinel::ast::{self, ExprKind, Prefix, Word};
 use crate::lang::sentinel::builtins::{self, decimal, operators};
 use crate::lang::sentinel::check::Import;
 use crate::lang::sentinel::rules;
 use crate::lang::sentinel::values::UNDEFINED;
 use crate::source::Span;
-use crate::tree::{Expr, Node};
+use crate::tree::{self, Expr, Node};
 
 type Exprs<'a> = &'a [&'a ast::Expr<'a>];
 
@@ -104,7 +104,7 @@ impl<'a> Lowerer<'a, '_, '_> {
         }
         let keyword = Word { text: "<rule>", span: Span { end: span.start + 4, ..span } };
         let name = name.unwrap_or(keyword);
-        let function = plain_function(name.text, &[], value, span);
+        let function = tree::Function::plain(name.text, &[], value, span);
         let arguments = [Node::Function(function.into()).at(span), rules::place(name.span)];
         self.call(&rules::NEW_RULE, arguments, span)
     }

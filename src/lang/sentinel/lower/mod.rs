@@ -73,14 +73,8 @@ pub(super) fn lower<'a>(
 
     let Lowerer { variables, functions, homes, constants, .. } = lowerer;
     constants.failure.map_or(Ok(()), Err)?;
-    let tree = tree::Module {
-        name: "<top level>".into(),
-        language: Rc::new(Sentinel),
-        variables,
-        functions,
-        body: Node::Sequence(body).at(start),
-        exports: purpose == Purpose::Import,
-    };
+    let body = Node::Sequence(body).at(start);
+    let tree = compilation.tree(Rc::new(Sentinel), variables, functions, body, purpose);
     let emitted = tree::emit(compilation.vm, &tree)?;
     let member = |slot: &SlotId| {
         let (described, export) = (&facts.slots[slot.0], emitted.export(homes[slot.0].value)?);

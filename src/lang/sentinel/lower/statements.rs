@@ -4,7 +4,7 @@ use sinter_runtime::Error;
 use sinter_runtime::bytecode::{Comparison, Operation};
 
 use super::Lowerer;
-use crate::lang::lowering::{after, apply, balanced, nil, plain_function};
+use crate::lang::lowering::{after, apply, balanced, nil};
 use crate::lang::sentinel::ast::{self, Clause, ExprKind, Operator, StatementKind};
 use crate::source::Span;
 use crate::tree::{self, Expr, Node};
@@ -118,6 +118,6 @@ impl<'a> Lowerer<'a, '_, '_> {
                 .with_help("a function must give a value; write `return undefined` if it has none");
             body.push(self.fail(&error, function.end));
         }
-        plain_function(name, &parameters, Node::Sequence(body).at(span), span)
+        tree::Function::plain(name, &parameters, Node::Sequence(body).at(span), span)
     }
 }

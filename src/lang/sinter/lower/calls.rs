@@ -3,8 +3,7 @@
 use sinter_runtime::bytecode::Operation;
 use sinter_runtime::{Gc, Shape};
 
-use super::{Lowerer, after, apply, checked};
-use crate::lang::lowering::plain_function;
+use super::{Lowerer, after, apply};
 use crate::lang::sinter::ast::{self, Argument};
 use crate::lang::sinter::check::Meaning;
 use crate::source::Span;
@@ -27,28 +26,16 @@ impl<'a> Lowerer<'a, '_, '_> {
         span: Span,
     ) -> tree::Function {
         let outer_tasks = std::mem::take(&mut self.progress_tasks);
-        let parameters = self.parameters(function.parameters);
-        let mut body = self.body(function.body);
+        let mut parameters = self.parameters(function.parameters);
+        let rest = parameters.pop_if(|_| function.parameters.iter().any(|it| it.is_rest));
+        let body = self.body(function.body);
         self.progress_tasks = outer_tasks;
-        let rest =
-            function.parameters.last().filter(|last| last.is_rest).map(|rest| &rest.variable);
-        if let Some(rest) = rest.filter(|rest| rest.annotation.is_some()) {
-            let check = checked(
-                self.read(rest.name, false),
-                self.facts.contract(rest.annotation),
-                rest.name.span,
-            );
-            body = Node::Sequence(vec![check, body]).at(function.body.span);
-        }
         tree::Function {
-            name: name.into(),
-            itself: None,
             parameters,
-            rest: rest.map(|rest| self.var(rest.name)),
+            rest,
             result: self.facts.contract(function.result),
-            body,
             hidden: self.setting.is_prelude,
-            span,
+            ..tree::Function::plain(name, &[], body, span)
         }
     }
 
@@ -67,7 +54,7 @@ impl<'a> Lowerer<'a, '_, '_> {
             arguments,
             span,
         );
-        tree::Function { hidden: true, ..plain_function(name, &parameters, body, span) }
+        tree::Function { hidden: true, ..tree::Function::plain(name, &parameters, body, span) }
     }
 
     fn parameters(&mut self, parameters: &'a [ast::Parameter<'a>]) -> Vec<tree::Parameter> {
@@ -77,7 +64,7 @@ impl<'a> Lowerer<'a, '_, '_> {
             contract: self.facts.contract(parameter.variable.annotation),
             span: parameter.variable.name.span,
         };
-        parameters.iter().filter(|parameter| !parameter.is_rest).map(lower).collect()
+        parameters.iter().map(lower).collect()
     }
 
     pub(super) fn constructor(
@@ -96,14 +83,9 @@ impl<'a> Lowerer<'a, '_, '_> {
             parameters.iter().map(|parameter| Node::Get(parameter.var).at(span)).collect();
         let body = apply(Operation::NewStruct(shape), values, span);
         tree::Function {
-            name: shape.name().clone(),
-            itself: None,
             parameters,
-            rest: None,
-            result: None,
-            body,
             hidden: true,
-            span,
+            ..tree::Function::plain(shape.name(), &[], body, span)
         }
     }
 

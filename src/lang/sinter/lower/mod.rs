@@ -26,10 +26,10 @@ use super::prelude;
 use crate::host::Host;
 use crate::lang::lowering::{Constants, after, apply, call_builtin, constant, nil};
 use crate::lang::module::Member;
-use crate::lang::{Compilation, Module, Purpose};
+use crate::lang::{Compilation, Module};
 use crate::library::{self, Definition, Entry};
 use crate::source::{SourceFile, Span};
-use crate::tree::{self, Export, Expr, Node, Var};
+use crate::tree::{self, Expr, Node, Var};
 
 /// A file as a tree, and what remains to be done once that is bytecode.
 pub(super) struct Lowered {
@@ -67,17 +67,12 @@ pub(super) fn lower<'a>(
             (name.into(), facts.binding(id).meaning.clone(), lowerer.var_of(id, name))
         })
         .collect();
-    let tree = tree::Module {
-        name: "<top level>".into(),
-        language: Rc::new(Sinter),
-        variables: lowerer.variables,
-        functions: lowerer.functions,
-        body: Node::Sequence(body).at(syntax.file.span(0..0)),
-        exports: setting.purpose == Purpose::Import,
-    };
-    let changes_methods = setting.earlier.is_some() && !lowerer.methods.is_empty();
-    let lowered = Lowered { tree, methods: lowerer.methods, changes_methods, public };
-    lowerer.constants.failure.map_or(Ok(lowered), Err)
+    let Lowerer { variables, functions, methods, constants, .. } = lowerer;
+    constants.failure.map_or(Ok(()), Err)?;
+    let body = Node::Sequence(body).at(syntax.file.span(0..0));
+    let tree = compilation.tree(Rc::new(Sinter), variables, functions, body, setting.purpose);
+    let changes_methods = setting.earlier.is_some() && !methods.is_empty();
+    Ok(Lowered { tree, methods, changes_methods, public })
 }
 
 impl Lowered {
@@ -87,7 +82,7 @@ impl Lowered {
             vm.forget_feedback();
         }
         for (shape, name, var) in self.methods {
-            shape.set_method(&mut vm.heap, name, function_value(&emitted, var));
+            shape.set_method(&mut vm.heap, name, emitted.function(var));
         }
         let member = |meaning, var| match meaning {
             Meaning::Variable(..) => {
@@ -111,14 +106,7 @@ impl Lowered {
 
     /// For a file that is one function: a new copy of that function.
     pub(super) fn emit_only_function(&self, vm: &mut Vm) -> Result<Value> {
-        Ok(function_value(&tree::emit(vm, &self.tree)?, self.tree.functions[0].0))
-    }
-}
-
-fn function_value(emitted: &tree::Emitted, var: Var) -> Value {
-    match emitted.export(var) {
-        Some(Export::Constant(function)) => function,
-        _ => unreachable!("a top-level function is a constant"),
+        Ok(tree::emit(vm, &self.tree)?.function(self.tree.functions[0].0))
     }
 }
 

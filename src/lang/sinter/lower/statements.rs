@@ -88,12 +88,15 @@ impl<'a> Lowerer<'a, '_, '_> {
                 vec![self.closure(only.name.text, function, value.span)]
             }
             ([_], _) => vec![self.expr(value)],
-            _ => self.unpack(
-                value,
-                variables.len(),
-                variables.iter().any(|it| it.annotation.is_some()),
-                &mut steps,
-            ),
+            _ => {
+                // In the shell, a later value may read the variable that an earlier one replaces.
+                let is_shared = |name: &ast::Name| {
+                    name.binding.get().is_some_and(|id| self.is_shared(id, name.text))
+                };
+                let all_first =
+                    variables.iter().any(|it| it.annotation.is_some() || is_shared(it.name));
+                self.unpack(value, variables.len(), all_first, &mut steps)
+            }
         };
         for (variable, value) in variables.iter().zip(values) {
             let value =

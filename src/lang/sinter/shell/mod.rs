@@ -137,11 +137,8 @@ pub(super) fn translate(
             continue;
         }
         compilation.diagnostics.extend(own);
-        if compilation.diagnostics.has_errors() {
-            return None;
-        }
-        let lowered = lower::lower(&syntax, &facts, &setting, compilation);
-        return lowered.map_err(|error| compilation.diagnostics.push((&error).into())).ok();
+        return compilation
+            .proceed(|compilation| lower::lower(&syntax, &facts, &setting, compilation));
     }
 }
 
