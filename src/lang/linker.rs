@@ -8,9 +8,10 @@ use std::rc::Rc;
 
 use sinter_runtime::bytecode::Operation;
 use sinter_runtime::ffi::{CFunction, CSignature, CType, CVariable, Library};
-use sinter_runtime::{Builtin, Error, Foreign, ForeignData, Tags, Value, Vm, Writes};
+use sinter_runtime::{Builtin, Error, Foreign, ForeignData, Tags, Value, Vm};
 
 use super::lowering::{after, apply, call_builtin, constant};
+use super::native::builtin;
 use crate::host::Host;
 use crate::library::print::brief;
 use crate::source::{Diagnostic, Span};
@@ -215,26 +216,14 @@ impl ExternVariable {
 }
 
 /// Reads a variable, or writes it and gives nil.
-static ACCESS: Builtin = Builtin {
-    name: "extern",
-    parameters: &["variable", "value?"],
-    result: Tags::NUMBER.or(Tags::NIL),
-    writes: Writes::Nothing,
-    intrinsic: None,
-    run: |_, arguments| {
+static ACCESS: Builtin =
+    builtin("extern", &["variable", "value?"], Tags::NUMBER.or(Tags::NIL), |_, arguments| {
         let foreign = arguments[0].as_foreign().expect("lowered code passes a C variable");
         let ExternVariable(variable) = foreign.get().expect("lowered code passes a C variable");
         let Some(value) = arguments[1].given() else { return Ok(variable.get()) };
         variable.set(value);
         Ok(Value::NIL)
-    },
-};
+    });
 
-static FLUSH: Builtin = Builtin {
-    name: "flush",
-    parameters: &[],
-    result: Tags::NIL,
-    writes: Writes::Nothing,
-    intrinsic: None,
-    run: |vm, _| Host::of(vm).output.flush().map(|()| Value::NIL),
-};
+static FLUSH: Builtin =
+    builtin("flush", &[], Tags::NIL, |vm, _| Host::of(vm).output.flush().map(|()| Value::NIL));

@@ -2,31 +2,40 @@
 //!
 //! A front end turns the text of one file into a [`Module`], by way of the language-neutral
 //! [`tree`](crate::tree). The [`Loader`] finds the files and picks the front end for each.
+//!
+//! | Shared by | Where |
+//! |---|---|
+//! | Whole front ends | [`loader`], [`compilation`], [`imports`], [`module`], and [`linker`] for `extern` |
+//! | Lexers and parsers | [`syntax`] |
+//! | Checkers | [`checking`] |
+//! | Lowering | [`lowering`], [`shallow`] |
+//! | A guest's built-ins and hooks | [`native`] |
+//! | Languages in the shell | [`prompt`], [`session`] |
 
-mod assigned;
-mod cone;
-mod dependencies;
-mod inkling;
+mod checking;
+mod compilation;
+mod imports;
 mod linker;
 mod loader;
-mod lookalike;
 mod lowering;
 mod module;
 mod native;
-mod nesting;
 pub(crate) mod prompt;
+mod session;
+mod shallow;
+mod syntax;
+
+mod cone;
+mod inkling;
 mod railway;
-mod ranges;
 mod sakura;
 mod sentinel;
-mod session;
 mod sinter;
-mod syntax;
-mod syntax_error;
 
 use std::path::Path;
 
-pub(crate) use loader::{Compilation, Loader, Purpose, Script};
+use compilation::Compilation;
+pub(crate) use loader::{Loader, Purpose, Script};
 pub(crate) use module::{Member, Module};
 use prompt::Prompt;
 pub(crate) use session::Session;
@@ -60,22 +69,8 @@ pub(crate) struct TestCase {
 
 /// The first is for a file with no known extension, and for text that is in no file.
 pub(crate) static FRONTENDS: &[Frontend] = &[
-    Frontend {
-        name: "sinter",
-        extension: "sin",
-        compile: sinter::compile,
-        json: Dialect::PLAIN,
-        prompt: sinter::PROMPT,
-        test_cases: None,
-    },
-    Frontend {
-        name: "railway",
-        extension: "rail",
-        compile: railway::compile,
-        json: railway::JSON,
-        prompt: railway::PROMPT,
-        test_cases: None,
-    },
+    sinter::FRONTEND,
+    railway::FRONTEND,
     inkling::FRONTEND,
     cone::FRONTEND,
     sentinel::FRONTEND,
@@ -91,10 +86,4 @@ impl Frontend {
         let extension = path.extension()?;
         FRONTENDS.iter().find(|frontend| extension.eq_ignore_ascii_case(frontend.extension))
     }
-}
-
-/// What the code of a statically typed language makes of a value that its checker ruled out.
-fn redefined_type() -> sinter_runtime::Error {
-    sinter_runtime::Error::new("a name that this uses has since been declared with another type")
-        .with_help("declare this function again")
 }

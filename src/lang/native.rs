@@ -83,3 +83,9 @@ pub(super) fn raise(vm: &mut Vm, error: &Error, span: Span) -> Expr {
     let error = Foreign::new(&mut vm.heap, Prepared(error.clone())).into();
     call_builtin(vm, &RAISE, [constant(error, span)], span)
 }
+
+/// What the code of a statically typed language makes of a value that its checker ruled out.
+pub(super) fn redefined_type() -> Error {
+    Error::new("a name that this uses has since been declared with another type")
+        .with_help("declare this function again")
+}

@@ -4,8 +4,6 @@ use std::ops::Range;
 
 use sinter_runtime::{Result, Value, Vm};
 
-use crate::library::print::brief;
-
 pub(crate) struct Prompt {
     /// Whether the text typed so far, which lacks its last line end, needs another line.
     pub(crate) is_incomplete: fn(&str) -> bool,
@@ -13,16 +11,6 @@ pub(crate) struct Prompt {
     /// A value as the language writes it.
     pub(crate) show: fn(&mut Vm, Value) -> Result<String>,
     pub(crate) builtins: fn() -> Vec<Help>,
-}
-
-impl Prompt {
-    /// One line an input, and no colours.
-    pub(crate) const PLAIN: Prompt = Prompt {
-        is_incomplete: |_| false,
-        colour: |_| Vec::new(),
-        show: |_, value| Ok(brief(value)),
-        builtins: Vec::new,
-    };
 }
 
 /// The parts of a text that have a colour, in order.
@@ -48,17 +36,21 @@ pub(crate) struct Help {
 }
 
 /// Colours `text` from all of its `tokens`. What lies between them from `comment` on is a comment.
-pub(super) fn colours(
+/// `classify` may call any token a keyword: only one that starts with a letter is taken for one.
+pub(super) fn colours<T>(
     text: &str,
-    tokens: impl IntoIterator<Item = (Range<usize>, Option<Colour>)>,
+    tokens: impl IntoIterator<Item = (T, Range<usize>)>,
     comment: &str,
+    classify: fn(T) -> Option<Colour>,
 ) -> Colours {
     let (mut found, mut done) = (Vec::new(), 0);
-    for (range, colour) in tokens.into_iter().chain([(text.len()..text.len(), None)]) {
+    let tokens = tokens.into_iter().map(|(token, range)| (classify(token), range));
+    for (colour, range) in tokens.chain([(None, text.len()..text.len())]) {
         let start = text.get(done..range.start).and_then(|gap| gap.find(comment));
         found.extend(start.map(|start| (done + start..range.start, Colour::Comment)));
         done = done.max(range.end);
-        found.extend(colour.map(|colour| (range, colour)));
+        let is_word = text[range.clone()].starts_with(char::is_alphabetic);
+        found.extend(colour.filter(|&it| is_word || it != Colour::Keyword).map(|it| (range, it)));
     }
     found
 }

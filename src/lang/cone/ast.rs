@@ -7,6 +7,7 @@ use std::cell::Cell;
 pub(super) use sinter_runtime::bytecode::{BinaryOp, Comparison};
 
 use super::types::Scalar;
+use crate::lang::syntax::Placed;
 use crate::source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -23,10 +24,7 @@ pub(crate) struct Block<'a> {
     pub(super) span: Span,
 }
 
-pub(crate) struct Statement<'a> {
-    pub(super) kind: StatementKind<'a>,
-    pub(super) span: Span,
-}
+pub(crate) type Statement<'a> = Placed<StatementKind<'a>>;
 
 pub(crate) enum StatementKind<'a> {
     Expr(&'a Expr<'a>),

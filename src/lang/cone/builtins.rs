@@ -1,11 +1,11 @@
 //! What the host provides to `extern` and `import stdio::*`, and the conversions that lowered code calls.
 
 use sinter_runtime::ops::{Intrinsic, Rounding};
-use sinter_runtime::{Builtin, Error, Result, Tags, Value, Vm, Writes};
+use sinter_runtime::{Builtin, Error, Result, Tags, Value, Vm};
 
 use super::types::Scalar;
 use crate::host::Host;
-use crate::lang::redefined_type;
+use crate::lang::native::{self, redefined_type};
 use crate::library::format::{Spec, Subject};
 use crate::library::json::Dialect;
 use crate::library::rational;
@@ -20,7 +20,7 @@ pub(super) struct HostFunction {
 type Run = fn(&mut Vm, &[Value]) -> Result<Value>;
 
 const fn builtin(name: &'static str, result: Tags, run: Run) -> Builtin {
-    Builtin { name, parameters: &["value"], result, writes: Writes::Nothing, intrinsic: None, run }
+    native::builtin(name, &["value"], result, run)
 }
 
 const fn printer(

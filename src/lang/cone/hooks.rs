@@ -5,7 +5,8 @@ use sinter_runtime::{CallProblem, Error, Language, Result, Rule, Tags, Value, Vm
 
 use super::builtins::import_u64;
 use super::types::Scalar;
-use crate::lang::{linker, redefined_type};
+use crate::lang::linker;
+use crate::lang::native::redefined_type;
 use crate::library::messages;
 use crate::library::print::brief;
 

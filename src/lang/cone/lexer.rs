@@ -2,8 +2,7 @@
 
 use logos::{FilterResult, Lexer, Logos};
 
-use crate::lang::lookalike;
-use crate::lang::syntax::{self, Terminal, finish_quoted};
+use crate::lang::syntax::{self, Terminal, finish_quoted, lookalike};
 use crate::source::{Diagnostic, Diagnostics, SourceFile};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,16 +4,18 @@ use logos::Logos;
 
 use super::builtins::STDIO;
 use super::lexer::Token;
-use crate::lang::prompt::{self, Colour, Help, Prompt};
-use crate::lang::syntax::Terminal;
+use crate::lang::prompt::{self, Colour, Colours, Help, Prompt};
+use crate::lang::syntax::brackets;
+use crate::library::print::brief;
 
-pub(super) const PROMPT: Prompt = Prompt { is_incomplete, colour, builtins, ..Prompt::PLAIN };
+pub(super) const PROMPT: Prompt =
+    Prompt { is_incomplete, colour, show: |_, value| Ok(brief(value)), builtins };
 
 /// A block by indentation goes on until a blank line.
 fn is_incomplete(text: &str) -> bool {
     use Token::*;
     let tokens: Vec<_> = Token::lexer(text).flatten().collect();
-    let opened = tokens.iter().filter(|token| token.closer().is_some()).count();
+
     let awaits_block = |line: &[Token]| match line {
         [.., Colon] | [Extern] => true,
         [Fn | If | Elif | Else | While, rest @ ..] => {
@@ -23,22 +25,20 @@ fn is_incomplete(text: &str) -> bool {
     };
     let is_indented =
         !tokens.contains(&OpenBrace) || matches!(tokens.last(), Some(it) if *it != CloseBrace);
-    opened > tokens.iter().filter(|token| token.is_closer()).count()
+    brackets::are_open(tokens.iter().copied())
         || tokens.last().is_some_and(|last| last.wants_more() || *last == Invalid)
         || is_indented
             && !text.ends_with('\n')
             && tokens.split(|&it| it == Newline).any(awaits_block)
 }
 
-fn colour(text: &str) -> prompt::Colours {
-    let colour = |token, word: &str| match token {
-        Ok(Token::Number | Token::True | Token::False) => Some(Colour::Literal),
-        Ok(Token::Text | Token::Character | Token::Unterminated) => Some(Colour::Text),
-        Ok(Token::Name) | Err(()) => None,
-        Ok(_) => word.starts_with(char::is_alphabetic).then_some(Colour::Keyword),
-    };
-    let tokens = Token::lexer(text).spanned();
-    prompt::colours(text, tokens.map(|(it, range)| (range.clone(), colour(it, &text[range]))), "/")
+fn colour(text: &str) -> Colours {
+    prompt::colours(text, Token::lexer(text).spanned(), "/", |token| match token.ok()? {
+        Token::Name => None,
+        Token::Number | Token::True | Token::False => Some(Colour::Literal),
+        Token::Text | Token::Character | Token::Unterminated => Some(Colour::Text),
+        _ => Some(Colour::Keyword),
+    })
 }
 
 fn builtins() -> Vec<Help> {

@@ -2,14 +2,12 @@
 
 pub(super) use sinter_runtime::bytecode::{BinaryOp, Comparison};
 
+pub(crate) use crate::lang::syntax::Prefix;
+use crate::lang::syntax::{Placed, Word};
 use crate::source::Span;
 
 /// Without any backquotes.
-#[derive(Clone, Copy)]
-pub(crate) struct Name<'a> {
-    pub(crate) text: &'a str,
-    pub(crate) span: Span,
-}
+pub(crate) type Name<'a> = Word<'a>;
 
 pub(crate) enum Item<'a> {
     Version(Name<'a>),
@@ -47,10 +45,7 @@ pub(crate) enum Statement<'a> {
 }
 
 /// No two have the same span, so what the checker finds out is kept by span.
-pub(crate) struct Expr<'a> {
-    pub(crate) kind: ExprKind<'a>,
-    pub(crate) span: Span,
-}
+pub(crate) type Expr<'a> = Placed<ExprKind<'a>>;
 
 pub(crate) enum ExprKind<'a> {
     Number(f64),
@@ -58,19 +53,12 @@ pub(crate) enum ExprKind<'a> {
     Name(Name<'a>),
     Array(&'a [&'a Expr<'a>]),
     Structure(&'a [(Name<'a>, &'a Expr<'a>)]),
-    Unary(UnaryOp, &'a Expr<'a>),
+    Prefix(Prefix, &'a Expr<'a>),
     /// Operators of one precedence, applied from the left.
     Chain(&'a Expr<'a>, &'a [(Operator, &'a Expr<'a>)]),
     Call(&'a Expr<'a>, &'a [&'a Expr<'a>]),
     Index(&'a Expr<'a>, &'a Expr<'a>),
     Field(&'a Expr<'a>, Name<'a>),
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum UnaryOp {
-    Plus,
-    Minus,
-    Not,
 }
 
 #[derive(Clone, Copy)]
@@ -87,10 +75,7 @@ pub(crate) enum Op {
     Or,
 }
 
-pub(crate) struct Type<'a> {
-    pub(crate) kind: TypeKind<'a>,
-    pub(crate) span: Span,
-}
+pub(crate) type Type<'a> = Placed<TypeKind<'a>>;
 
 pub(crate) enum TypeKind<'a> {
     Number,

@@ -6,7 +6,8 @@ use sinter_runtime::bytecode::BinaryOp;
 use sinter_runtime::ops::{self, Intrinsic, Rounding};
 use sinter_runtime::{Builtin, Error, Result, Tags, Value, Writes};
 
-use crate::lang::ranges::Numbers;
+use crate::lang::inkling::ranges::Numbers;
+use crate::lang::native::{builtin, redefined_type};
 
 pub(super) const CONSTANTS: [(&str, f64, &str); 2] =
     [("Math.E", E, "The base of natural logarithms."), ("Math.Pi", PI, "Half a turn, in radians.")];
@@ -25,7 +26,7 @@ pub(super) struct MathFunction {
 /// The first and the last argument.
 fn floats(arguments: &[Value]) -> Result<(f64, f64)> {
     let float = |argument: Option<&Value>| argument.and_then(|it| it.to_float());
-    float(arguments.first()).zip(float(arguments.last())).ok_or_else(crate::lang::redefined_type)
+    float(arguments.first()).zip(float(arguments.last())).ok_or_else(redefined_type)
 }
 
 /// A row of the table. Unless an intrinsic is named, both tiers call the function itself.
@@ -138,22 +139,13 @@ pub(super) fn names<'n>() -> impl Iterator<Item = &'n str> {
 
 /// The nearest whole number: an int, if it fits.
 pub(super) static ROUND: Builtin = Builtin {
-    name: "round",
-    parameters: &["x"],
-    result: Tags::NUMBER,
-    writes: Writes::Nothing,
     intrinsic: Some(Intrinsic::ToInt(Rounding::Nearest)),
-    run: |_, arguments| Ok(arguments[0]),
+    ..builtin("round", &["x"], Tags::NUMBER, |_, arguments| Ok(arguments[0]))
 };
 
 /// `**`, where it may be undefined.
-pub(super) static CHECKED_POWER: Builtin = Builtin {
-    name: "power",
-    parameters: &["base", "exponent"],
-    result: Tags::FLOAT,
-    writes: Writes::Nothing,
-    intrinsic: None,
-    run: |_, arguments| {
+pub(super) static CHECKED_POWER: Builtin =
+    builtin("power", &["base", "exponent"], Tags::FLOAT, |_, arguments| {
         let (base, exponent) = floats(arguments)?;
         if base == 0.0 && exponent < 0.0 {
             return Err(Error::new("division by zero: 0 is raised to a negative power"));
@@ -162,14 +154,7 @@ pub(super) static CHECKED_POWER: Builtin = Builtin {
         }
         let power = ops::float_binary(BinaryOp::Pow, base, exponent);
         Ok(Value::float(power.unwrap_or(f64::NAN)))
-    },
-};
+    });
 
-pub(super) static DIVISION_BY_ZERO: Builtin = Builtin {
-    name: "divide",
-    parameters: &[],
-    result: Tags::FLOAT,
-    writes: Writes::Nothing,
-    intrinsic: None,
-    run: |_, _| Err(Error::new("division by zero")),
-};
+pub(super) static DIVISION_BY_ZERO: Builtin =
+    builtin("divide", &[], Tags::FLOAT, |_, _| Err(Error::new("division by zero")));

@@ -7,7 +7,7 @@ use sinter_runtime::{
 };
 
 use super::types::{listing, numeral};
-use crate::lang::redefined_type;
+use crate::lang::native::redefined_type;
 use crate::library::messages::{self, count};
 use crate::library::print::brief;
 use crate::source::did_you_mean;

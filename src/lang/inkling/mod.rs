@@ -3,7 +3,7 @@
 //! | Stage | From | To |
 //! |---|---|---|
 //! | [`lexer`], [`parse`] and `grammar.lalrpop` | text | an [`ast`], without the training blocks |
-//! | [`check`] | that | static errors, or what [`types`] say of every value |
+//! | [`check`] | that | static errors, or what [`types`] and [`ranges`] say of every value |
 //! | [`lower`] | both | the language-neutral tree |
 //! | [`builtins`], [`hooks`] | at run time, what the runtime leaves open | a value or an error |
 //!
@@ -18,6 +18,7 @@ mod lexer;
 mod lower;
 mod parse;
 mod prompt;
+mod ranges;
 mod types;
 
 lalrpop_util::lalrpop_mod!(

@@ -6,8 +6,8 @@ use sinter_runtime::{Value, View};
 use super::builtins::{CONSTANTS, FUNCTIONS};
 use super::lexer::Token;
 use super::types::numeral;
-use crate::lang::prompt::{self, Colour, Help, Prompt};
-use crate::lang::syntax::Terminal;
+use crate::lang::prompt::{self, Colour, Colours, Help, Prompt};
+use crate::lang::syntax::brackets;
 
 pub(super) const PROMPT: Prompt =
     Prompt { is_incomplete, colour, show: |_, value| Ok(show(value)), builtins };
@@ -15,20 +15,18 @@ pub(super) const PROMPT: Prompt =
 fn is_incomplete(text: &str) -> bool {
     use Token::*;
     let tokens: Vec<_> = Token::lexer(text).flatten().collect();
-    let opened = tokens.iter().filter(|token| token.closer().is_some()).count();
-    opened > tokens.iter().filter(|token| token.is_closer()).count()
+
+    brackets::are_open(tokens.iter().copied())
         || matches!(tokens.last(), Some(And | Or | Assign | Plus | Minus | Product | Power))
 }
 
-fn colour(text: &str) -> prompt::Colours {
-    let colour = |token, word: &str| match token {
-        Ok(Token::Numeral | Token::True | Token::False) => Some(Colour::Literal),
-        Ok(Token::Text | Token::Unterminated) => Some(Colour::Text),
-        Ok(Token::Name) | Err(()) => None,
-        Ok(_) => word.starts_with(char::is_alphabetic).then_some(Colour::Keyword),
-    };
-    let tokens = Token::lexer(text).spanned();
-    prompt::colours(text, tokens.map(|(it, range)| (range.clone(), colour(it, &text[range]))), "#")
+fn colour(text: &str) -> Colours {
+    prompt::colours(text, Token::lexer(text).spanned(), "#", |token| match token.ok()? {
+        Token::Name => None,
+        Token::Numeral | Token::True | Token::False => Some(Colour::Literal),
+        Token::Text | Token::Unterminated => Some(Colour::Text),
+        _ => Some(Colour::Keyword),
+    })
 }
 
 /// Types are of limited depth and size, and so are their values.

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use sinter_runtime::{Name, ops};
 
-use crate::lang::ranges::Numbers;
+use crate::lang::inkling::ranges::Numbers;
 use crate::library::format::write_float;
 use crate::library::messages::count;
 

@@ -32,22 +32,24 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use self::program::Program;
-pub(super) use self::prompt::PROMPT;
-use super::{Compilation, Module, Purpose};
+use super::{Compilation, Frontend, Module, Purpose};
 use crate::library::json::Dialect;
 use crate::library::rational;
 use crate::source::SourceFile;
 
-pub(super) const JSON: Dialect = Dialect {
-    huge_int: |vm, digits| rational::to_value(&mut vm.heap, argv::number(digits)?),
-    ..Dialect::PLAIN
+pub(super) const FRONTEND: Frontend = Frontend {
+    name: "railway",
+    extension: "rail",
+    compile,
+    json: Dialect {
+        huge_int: |vm, digits| rational::to_value(&mut vm.heap, argv::number(digits)?),
+        ..Dialect::PLAIN
+    },
+    prompt: prompt::PROMPT,
+    test_cases: None,
 };
 
-pub(super) fn compile(
-    compilation: &mut Compilation,
-    file: &SourceFile,
-    purpose: Purpose,
-) -> Option<Module> {
+fn compile(compilation: &mut Compilation, file: &SourceFile, purpose: Purpose) -> Option<Module> {
     let earlier = lower::Memory::of(compilation);
     let mut program = earlier.map_or_else(Program::default, |memory| memory.program.continued());
     let script = program.load(compilation, file, purpose)?;

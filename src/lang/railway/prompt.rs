@@ -4,7 +4,7 @@ use super::lexer::{self, Token};
 use crate::lang::prompt::{Colour, Colours, Prompt};
 use crate::library::print::write_value;
 
-pub(in crate::lang) const PROMPT: Prompt = Prompt {
+pub(super) const PROMPT: Prompt = Prompt {
     is_incomplete,
     colour,
     show: |vm, value| {

@@ -3,13 +3,11 @@
 use sinter_runtime::Value;
 use sinter_runtime::bytecode::{BinaryOp, Comparison};
 
-pub(crate) use crate::lang::syntax::Word;
+use crate::lang::syntax::Placed;
+pub(crate) use crate::lang::syntax::{Prefix, Word};
 use crate::source::Span;
 
-pub(crate) struct Statement<'a> {
-    pub(crate) kind: StatementKind<'a>,
-    pub(crate) span: Span,
-}
+pub(crate) type Statement<'a> = Placed<StatementKind<'a>>;
 
 pub(crate) type Statements<'a> = &'a [Statement<'a>];
 
@@ -57,10 +55,7 @@ pub(crate) struct Parameter<'a> {
     pub(crate) is_rest: bool,
 }
 
-pub(crate) struct Expr<'a> {
-    pub(crate) kind: ExprKind<'a>,
-    pub(crate) span: Span,
-}
+pub(crate) type Expr<'a> = Placed<ExprKind<'a>>;
 
 #[derive(Clone, Copy)]
 pub(crate) enum ExprKind<'a> {
@@ -89,13 +84,6 @@ pub(crate) enum ExprKind<'a> {
         base: Option<&'a Expr<'a>>,
         parts: &'a [&'a Expr<'a>],
     },
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Prefix {
-    Plus,
-    Minus,
-    Not,
 }
 
 /// An operator and what stands to its right.

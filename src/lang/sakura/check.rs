@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 use super::ast::*;
 use super::builtins;
 use super::parse::Syntax;
-use crate::lang::nesting::Nesting;
+use crate::lang::checking::Checks;
+use crate::lang::checking::nesting::Nesting;
 use crate::lang::{Compilation, Purpose};
-use crate::source::{Diagnostic, Span, did_you_mean};
+use crate::source::{Diagnostic, Diagnostics, Span, did_you_mean};
 
 pub(super) struct Binding<'a> {
     pub(super) name: Word<'a>,
@@ -86,18 +87,15 @@ struct Checker<'a, 'l, 'c> {
     has_called: bool,
 }
 
+impl Checks for Checker<'_, '_, '_> {
+    type Faulty = ();
+
+    fn bookkeeping(&mut self) -> (&mut Diagnostics, &mut Nesting) {
+        (&mut self.compilation.diagnostics, &mut self.nesting)
+    }
+}
+
 impl<'a> Checker<'a, '_, '_> {
-    fn error(&mut self, span: Span, message: impl Into<String>, help: impl Into<String>) {
-        self.compilation.diagnostics.push(Diagnostic::error(message).at(span).help(help));
-    }
-
-    fn nested(&mut self, span: Span, inner: impl FnOnce(&mut Self)) {
-        if self.nesting.enter(span, &mut self.compilation.diagnostics) {
-            inner(self);
-            self.nesting.leave();
-        }
-    }
-
     fn is_builtin(&mut self, name: &str) -> bool {
         builtins::find(self.compilation.vm, name).is_some()
     }
@@ -120,7 +118,7 @@ impl<'a> Checker<'a, '_, '_> {
         let innermost = self.scopes.len() - 1;
         if innermost == 0 && self.is_builtin(name.text) {
             let message = format!("`{}` is a built-in, so it cannot be declared here", name.text);
-            self.error(name.span, message, "choose another name");
+            self.error_with_help(name.span, message, "choose another name");
         }
         let id = self.add(innermost, name, role);
         if let Some(first) = self.scopes[innermost].insert(name.text, id) {
@@ -130,7 +128,7 @@ impl<'a> Checker<'a, '_, '_> {
                 Diagnostic::error(format!("`{}` is declared twice", name.text)).at(name.span);
             let error =
                 error.related(self.facts.bindings[first].name.span, "it is also declared here");
-            self.compilation.diagnostics.push(error.maybe_help(help));
+            self.report(error.maybe_help(help));
         }
     }
 
@@ -164,7 +162,7 @@ impl<'a> Checker<'a, '_, '_> {
             name.text,
             known.chain(builtins::FUNCTIONS.iter().map(|it| it.builtin.name)),
         );
-        self.error(name.span, message, near.unwrap_or(help));
+        self.error_with_help(name.span, message, near.unwrap_or(help));
     }
 
     fn function(&mut self, function: &'a Function<'a>) {
@@ -176,7 +174,7 @@ impl<'a> Checker<'a, '_, '_> {
             for (index, parameter) in function.parameters.iter().enumerate() {
                 if parameter.is_rest && index + 1 < function.parameters.len() {
                     let message = "a rest parameter must be the last one";
-                    checker.error(
+                    checker.error_with_help(
                         parameter.variable.name.span,
                         message,
                         "it takes all the further arguments",
@@ -213,7 +211,7 @@ impl<'a> Checker<'a, '_, '_> {
             StatementKind::Expr(expr) => {
                 if let ExprKind::Chain(..) | ExprKind::Prefix(..) = expr.kind {
                     let warning = Diagnostic::warning("the value of this expression is not used");
-                    self.compilation.diagnostics.push(warning.at(expr.span));
+                    self.report(warning.at(expr.span));
                 }
                 self.expr(expr);
             }
@@ -238,7 +236,7 @@ impl<'a> Checker<'a, '_, '_> {
             }
             StatementKind::Function(function) => {
                 let message = "a function can be defined only in the global scope";
-                self.error(
+                self.error_with_help(
                     function.name.span,
                     message,
                     "move it out of the block; it is visible everywhere",
@@ -248,7 +246,7 @@ impl<'a> Checker<'a, '_, '_> {
             }
             StatementKind::Break | StatementKind::Continue if !self.is_in_loop => {
                 let help = "only a `for` or a `while` can be left or continued";
-                self.error(statement.span, "this is not inside a loop", help)
+                self.error_with_help(statement.span, "this is not inside a loop", help)
             }
             StatementKind::Return(value) => value.into_iter().for_each(|value| self.expr(value)),
             StatementKind::Break | StatementKind::Continue | StatementKind::Erased => {}
@@ -266,7 +264,7 @@ impl<'a> Checker<'a, '_, '_> {
             ExprKind::Declared(Declared { name, .. }) => {
                 let help =
                     format!("to read it, write just `{}`; to declare it, add `= value`", name.text);
-                self.error(expr.span, "`$` and `%` are only for declaring a name", help)
+                self.error_with_help(expr.span, "`$` and `%` are only for declaring a name", help)
             }
             ExprKind::Assign { target, value } => {
                 self.expr(value);
@@ -275,9 +273,17 @@ impl<'a> Checker<'a, '_, '_> {
                     ExprKind::Name(name) => self.assign(name),
                     ExprKind::Environment(name) => {
                         let message = format!("cannot assign to `@{}`", name.text);
-                        self.error(target.span, message, "only the host sets an `@` value")
+                        self.error_with_help(
+                            target.span,
+                            message,
+                            "only the host sets an `@` value",
+                        )
                     }
-                    _ => self.error(target.span, "cannot assign to this", "to compare, write `==`"),
+                    _ => self.error_with_help(
+                        target.span,
+                        "cannot assign to this",
+                        "to compare, write `==`",
+                    ),
                 }
             }
             ExprKind::Prefix(_, operand) => self.expr(operand),
@@ -320,6 +326,6 @@ impl<'a> Checker<'a, '_, '_> {
                 return self.unknown(name, message, format!("declare it with `${text} = ...`"));
             }
         };
-        self.error(name.span, format!("cannot assign to `{text}`: it is {what}"), help);
+        self.error_with_help(name.span, format!("cannot assign to `{text}`: it is {what}"), help);
     }
 }

@@ -27,16 +27,12 @@ fn is_incomplete(text: &str) -> bool {
 }
 
 fn colour(text: &str) -> Colours {
-    let tokens = Token::lexer(text).spanned().map(|(token, range)| {
-        let colour = match token {
-            Ok(Token::Name) | Err(()) => None,
-            Ok(Token::Number | Token::Constant) => Some(Colour::Literal),
-            Ok(Token::Str | Token::Unterminated) => Some(Colour::Text),
-            _ => text[range.clone()].starts_with(char::is_alphabetic).then_some(Colour::Keyword),
-        };
-        (range, colour)
-    });
-    prompt::colours(text, tokens, "#")
+    prompt::colours(text, Token::lexer(text).spanned(), "#", |token| match token.ok()? {
+        Token::Name => None,
+        Token::Number | Token::Constant => Some(Colour::Literal),
+        Token::Str | Token::Unterminated => Some(Colour::Text),
+        _ => Some(Colour::Keyword),
+    })
 }
 
 fn show(vm: &mut Vm, value: Value) -> Result<String> {

@@ -3,13 +3,11 @@
 use sinter_runtime::Value;
 use sinter_runtime::bytecode::{BinaryOp, Comparison};
 
-pub(crate) use crate::lang::syntax::Word;
+use crate::lang::syntax::Placed;
+pub(crate) use crate::lang::syntax::{Prefix, Word};
 use crate::source::Span;
 
-pub(crate) struct Statement<'a> {
-    pub(crate) kind: StatementKind<'a>,
-    pub(crate) span: Span,
-}
+pub(crate) type Statement<'a> = Placed<StatementKind<'a>>;
 
 pub(crate) type Statements<'a> = &'a [Statement<'a>];
 
@@ -73,10 +71,7 @@ pub(crate) struct Function<'a> {
     pub(crate) end: Span,
 }
 
-pub(crate) struct Expr<'a> {
-    pub(crate) kind: ExprKind<'a>,
-    pub(crate) span: Span,
-}
+pub(crate) type Expr<'a> = Placed<ExprKind<'a>>;
 
 #[derive(Clone, Copy)]
 pub(crate) enum ExprKind<'a> {
@@ -122,13 +117,6 @@ pub(crate) enum Quantifier {
     Any,
     Filter,
     Map,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Prefix {
-    Plus,
-    Minus,
-    Not,
 }
 
 /// An operator and what stands to its right.

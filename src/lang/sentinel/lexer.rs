@@ -2,8 +2,7 @@
 
 use logos::{Lexer, Logos};
 
-use crate::lang::lookalike;
-use crate::lang::syntax::{self, Terminal};
+use crate::lang::syntax::{self, Terminal, lookalike};
 use crate::source::{Diagnostic, Diagnostics, SourceFile};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use super::lexer::{Token, is_open_comment};
 use super::parse::ends_operand;
 use super::{builtins, values};
 use crate::lang::native::Documented;
-use crate::lang::prompt::{Colour, Colours, Prompt};
+use crate::lang::prompt::{self, Colour, Colours, Prompt};
 use crate::lang::syntax::brackets;
 
 pub(super) const PROMPT: Prompt = Prompt {
@@ -35,16 +35,11 @@ fn is_incomplete(text: &str) -> bool {
 }
 
 fn colour(text: &str) -> Colours {
-    let coloured = Token::lexer(text).spanned().filter_map(|(token, range)| {
-        let colour = match token.ok()? {
-            Token::Name => return None,
-            Token::Number | Token::Constant => Colour::Literal,
-            Token::Str | Token::Unterminated => Colour::Text,
-            Token::Comment => Colour::Comment,
-            _ if text[range.clone()].starts_with(char::is_alphabetic) => Colour::Keyword,
-            _ => return None,
-        };
-        Some((range, colour))
-    });
-    coloured.collect()
+    prompt::colours(text, Token::lexer(text).spanned(), "#", |token| match token.ok()? {
+        Token::Name => None,
+        Token::Number | Token::Constant => Some(Colour::Literal),
+        Token::Str | Token::Unterminated => Some(Colour::Text),
+        Token::Comment => Some(Colour::Comment),
+        _ => Some(Colour::Keyword),
+    })
 }

@@ -9,6 +9,7 @@ use sinter_runtime::Value;
 use sinter_runtime::bytecode;
 pub(crate) use sinter_runtime::bytecode::{BinaryOp, Comparison};
 
+use crate::lang::syntax::Placed;
 use crate::library::format::Spec;
 use crate::source::Span;
 
@@ -29,11 +30,7 @@ pub(crate) struct Block<'a> {
     pub(crate) span: Span,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Statement<'a> {
-    pub(crate) kind: StatementKind<'a>,
-    pub(crate) span: Span,
-}
+pub(crate) type Statement<'a> = Placed<StatementKind<'a>>;
 
 #[derive(Clone, Copy)]
 pub(crate) enum StatementKind<'a> {
@@ -127,10 +124,7 @@ pub(crate) struct Parameter<'a> {
     pub(crate) default: Option<&'a Expr<'a>>,
 }
 
-pub(crate) struct Expr<'a> {
-    pub(crate) kind: ExprKind<'a>,
-    pub(crate) span: Span,
-}
+pub(crate) type Expr<'a> = Placed<ExprKind<'a>>;
 
 pub(crate) enum ExprKind<'a> {
     Nil,
@@ -325,10 +319,7 @@ pub(crate) fn symbol(op: BinaryOp) -> &'static str {
     BINARY_SYMBOLS.iter().find(|entry| entry.1 == op).map_or("?", |entry| entry.0)
 }
 
-pub(crate) struct Type<'a> {
-    pub(crate) kind: TypeKind<'a>,
-    pub(crate) span: Span,
-}
+pub(crate) type Type<'a> = Placed<TypeKind<'a>>;
 
 pub(crate) enum TypeKind<'a> {
     /// `int`, `Body`, `shapes.Square`. Also `fn` and `nil`, although they are keywords.

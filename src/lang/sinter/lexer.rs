@@ -7,8 +7,7 @@
 
 use logos::{Lexer, Logos};
 
-use crate::lang::lookalike;
-use crate::lang::syntax::{self, Terminal, finish_quoted};
+use crate::lang::syntax::{self, Terminal, finish_quoted, lookalike};
 use crate::source::{Diagnostic, Diagnostics, SourceFile, Span};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
@@ -300,17 +299,12 @@ impl Scanner<'_> {
             };
             (Diagnostic::error(message).at(span).help(help), meant)
         } else {
-            (lookalike::unexpected_character(first, span), lookalike::replacement(first))
+            (lookalike::reject(&mut self.lexer, span), lookalike::replacement(first))
         };
         self.diagnostics.push(error);
-        // The rest of a comment or string in foreign dress would only give more errors.
-        let rest = self.lexer.remainder();
+        // The rest of a comment in foreign dress would only give more errors.
         if text == "/*" {
-            return self.lexer.bump(rest.find("*/").map_or(0, |end| end + 2));
-        } else if meant == Some("\"") {
-            let line = rest.lines().next().unwrap_or_default();
-            let quote = line.find(|c| c == '"' || lookalike::replacement(c) == meant);
-            self.lexer.bump(quote.map_or(0, |quote| line.ceil_char_boundary(quote + 1)));
+            return self.lexer.bump(self.lexer.remainder().find("*/").map_or(0, |end| end + 2));
         }
         let token = match meant {
             Some("and") => Token::And,

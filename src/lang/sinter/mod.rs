@@ -17,6 +17,7 @@ mod lexer;
 mod lower;
 mod parse;
 mod prelude;
+mod prompt;
 mod shell;
 
 lalrpop_util::lalrpop_mod!(
@@ -33,17 +34,23 @@ use self::check::Setting;
 use self::lower::Lowered;
 use self::parse::Syntax;
 pub(super) use self::prelude::Prelude;
-pub(super) use self::shell::PROMPT;
+
 pub(crate) use self::shell::module_members;
-use super::loader::Import;
-use super::{Compilation, Module, Purpose};
+use super::imports::Import;
+use super::{Compilation, Frontend, Module, Purpose};
+use crate::library::json::Dialect;
 use crate::source::{SourceFile, Span};
 
-pub(super) fn compile(
-    compilation: &mut Compilation,
-    file: &SourceFile,
-    purpose: Purpose,
-) -> Option<Module> {
+pub(super) const FRONTEND: Frontend = Frontend {
+    name: "sinter",
+    extension: "sin",
+    compile,
+    json: Dialect::PLAIN,
+    prompt: prompt::PROMPT,
+    test_cases: None,
+};
+
+fn compile(compilation: &mut Compilation, file: &SourceFile, purpose: Purpose) -> Option<Module> {
     let lowered = match compilation.session() {
         Some(_) => shell::translate(compilation, file, purpose),
         None => translate(compilation, file, purpose, false),

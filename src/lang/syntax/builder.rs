@@ -1,13 +1,27 @@
 //! What the actions of a grammar need in order to make a syntax tree in an arena.
+//!
+//! Each language adds actions of its own, in an `impl` of the builder for its kind of token.
 
 use std::cell::RefCell;
-use std::convert::Infallible;
+use std::marker::PhantomData;
 
 use bumpalo::Bump;
-use lalrpop_util::ParseError;
 
-use crate::lang::syntax_error::SyntaxError;
-use crate::source::{Diagnostic, SourceFile, Span};
+use crate::source::{Diagnostic, Diagnostics, SourceFile, Span};
+
+/// An expression, a statement or a type, and where it is written.
+#[derive(Clone, Copy)]
+pub(crate) struct Placed<Kind> {
+    pub(crate) kind: Kind,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Prefix {
+    Plus,
+    Minus,
+    Not,
+}
 
 /// A name as it is written.
 #[derive(Clone, Copy)]
@@ -16,26 +30,40 @@ pub(crate) struct Word<'a> {
     pub(crate) span: Span,
 }
 
-pub(crate) struct Builder<'a> {
+pub(crate) struct Builder<'a, Token, Notes = ()> {
     file: &'a SourceFile,
     arena: &'a Bump,
-    /// Bad literals. Each gets a harmless value and the parse goes on.
+    /// Mistakes such as a bad literal. Each gets a harmless value and the parse goes on.
     errors: RefCell<Vec<Diagnostic>>,
+    /// What the language's actions collect besides the tree.
+    pub(crate) notes: RefCell<Notes>,
+    language: PhantomData<Token>,
 }
 
-impl<'a> Builder<'a> {
-    /// What `parse` makes with a new builder, and the errors that it has reported on the way.
-    pub(crate) fn run<Tree, T>(
-        file: &'a SourceFile,
-        arena: &'a Bump,
-        parse: impl FnOnce(&Self) -> Result<Tree, ParseError<u32, T, Infallible>>,
-    ) -> Result<(Tree, Vec<Diagnostic>), SyntaxError<T>> {
-        let builder = Builder { file, arena, errors: RefCell::default() };
-        Ok((parse(&builder).map_err(SyntaxError::new)?, builder.errors.into_inner()))
+impl<'a, Token, Notes: Default> Builder<'a, Token, Notes> {
+    pub(crate) fn new(file: &'a SourceFile, arena: &'a Bump) -> Self {
+        let (errors, notes, language) = Default::default();
+        Builder { file, arena, errors, notes, language }
+    }
+
+    /// The parse has succeeded, so its mistakes are reported.
+    pub(crate) fn finish(self, diagnostics: &mut Diagnostics) -> Notes {
+        diagnostics.extend(self.errors.into_inner());
+        self.notes.into_inner()
     }
 
     pub(crate) fn report(&self, error: Diagnostic) {
         self.errors.borrow_mut().push(error);
+    }
+
+    /// Takes back the last report, if its place ends at `end`.
+    pub(crate) fn retract(&self, end: u32) -> bool {
+        let is_there = |error: &mut Diagnostic| error.span.is_some_and(|span| span.end == end);
+        self.errors.borrow_mut().pop_if(is_there).is_some()
+    }
+
+    pub(crate) fn span(&self, start: u32, end: u32) -> Span {
+        Span { start, end }
     }
 
     pub(crate) fn text(&self, span: Span) -> &'a str {
@@ -52,6 +80,10 @@ impl<'a> Builder<'a> {
 
     pub(crate) fn node<T>(&self, node: T) -> &'a T {
         self.arena.alloc(node)
+    }
+
+    pub(crate) fn placed<Kind>(&self, start: u32, kind: Kind, end: u32) -> &'a Placed<Kind> {
+        self.node(Placed { kind, span: Span { start, end } })
     }
 
     pub(crate) fn list<T>(&self, items: Vec<T>) -> &'a [T] {

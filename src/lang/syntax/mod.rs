@@ -1,14 +1,22 @@
-//! What the parsers of languages with braces have in common: tokens with their places, the pairing
-//! of [`brackets`], and [`recovery`] from a syntax error.
+//! What the lexers and parsers have in common.
+//!
+//! | File | Job |
+//! |---|---|
+//! | [`scanning`], [`lookalike`] | Quotes, numbers, and characters that start no token |
+//! | [`brackets`] | Pairs up brackets |
+//! | [`builder`] | Makes a syntax tree in an arena |
+//! | [`recovery`] | Runs a grammar until it has found every syntax error |
+//! | [`error`] | Words one |
 
 pub(super) mod brackets;
 mod builder;
+mod error;
+pub(super) mod lookalike;
 pub(super) mod recovery;
 mod scanning;
 
-use std::convert::Infallible;
-
-pub(crate) use self::builder::{Builder, Word};
+pub(crate) use self::builder::{Builder, Placed, Prefix, Word};
+pub(super) use self::error::{Site, SyntaxError, Vocabulary};
 pub(super) use self::scanning::{finish_quoted, rest_of_number, scan, unclosed_string};
 use crate::source::Span;
 
@@ -18,11 +26,11 @@ pub(crate) struct Lexeme<T> {
     pub(crate) span: Span,
 }
 
-impl<T: Copy> Lexeme<T> {
-    /// As a generated parser takes it.
-    pub(super) fn for_parser(&self) -> Result<(u32, T, u32), Infallible> {
-        Ok((self.span.start, self.token, self.span.end))
-    }
+/// `lexemes` as a generated parser takes them.
+pub(super) fn for_parser<'l, T: Copy + 'l>(
+    lexemes: impl IntoIterator<Item = &'l Lexeme<T>>,
+) -> impl Iterator<Item = (u32, T, u32)> {
+    lexemes.into_iter().map(|lexeme| (lexeme.span.start, lexeme.token, lexeme.span.end))
 }
 
 /// A language's kind of token, as far as its layout goes.

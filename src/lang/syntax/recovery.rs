@@ -4,39 +4,51 @@
 //! statement is parsed again, so that one mistake gets one message. The number of rounds is bounded
 //! by the number of errors worth showing.
 
+use std::convert::Infallible;
 use std::ops::Range;
 
+use bumpalo::Bump;
+use lalrpop_util::ParseError;
 use rustc_hash::FxHashSet;
 
-use super::{Lexeme, Terminal};
-use crate::lang::syntax_error::SyntaxError;
+use super::{Builder, Lexeme, Site, SyntaxError, Terminal};
 use crate::source::{Diagnostic, Diagnostics, SourceFile};
 
-/// Words an error. It is given the lexemes from the start of the statement that failed, and the index
-/// among them at which the parser stopped.
-type Explain<T> = fn(&SyntaxError<T>, &[Lexeme<T>], usize, &SourceFile) -> Diagnostic;
+/// What is left of a file once its faulty statements are erased.
+pub(crate) struct Parsed<'a, Tree, Notes = ()> {
+    pub(crate) statements: Tree,
+    /// The names in erased statements, any of which may have been declared there.
+    pub(crate) doubtful_names: FxHashSet<&'a str>,
+    pub(crate) notes: Notes,
+}
 
-/// What `attempt` makes of the lexemes once the faulty statements are erased, and the names in those,
-/// any of which may have been declared there.
-pub(crate) fn parse<'a, T: Terminal, Parsed>(
+type Outcome<Tree, T> = Result<Tree, ParseError<u32, T, Infallible>>;
+
+/// Runs `grammar`, and has `explain` word each of its failures.
+pub(crate) fn parse<'a, T: Terminal, Tree, Notes: Default>(
     mut lexemes: Vec<Lexeme<T>>,
     file: &'a SourceFile,
+    arena: &'a Bump,
     diagnostics: &mut Diagnostics,
-    attempt: impl Fn(&[Lexeme<T>]) -> Result<Parsed, SyntaxError<T>>,
-    explain: Explain<T>,
-) -> Option<(Parsed, FxHashSet<&'a str>)> {
+    grammar: impl Fn(&Builder<'a, T, Notes>, &[Lexeme<T>]) -> Outcome<Tree, T>,
+    explain: fn(&Site<T>) -> Diagnostic,
+) -> Option<Parsed<'a, Tree, Notes>> {
     const MOST_ROUNDS: usize = 64;
     let mut doubtful_names = FxHashSet::default();
     // The top-level statements before this lexeme are known to parse.
     let mut resume = 0;
     for _ in 0..MOST_ROUNDS {
-        let error = match attempt(&lexemes[resume..]) {
+        let builder = Builder::new(file, arena);
+        let error = match grammar(&builder, &lexemes[resume..]) {
             Ok(_) if resume > 0 => {
                 resume = 0;
                 continue;
             }
-            Ok(parsed) => return Some((parsed, doubtful_names)),
-            Err(error) => error,
+            Ok(statements) => {
+                let notes = builder.finish(diagnostics);
+                return Some(Parsed { statements, doubtful_names, notes });
+            }
+            Err(error) => SyntaxError::new(error),
         };
         let index = match error.found {
             Some(_) => lexemes.partition_point(|lexeme| {
@@ -53,12 +65,8 @@ pub(crate) fn parse<'a, T: Terminal, Parsed>(
             statement.end = statement_around(&lexemes, index + 1).end;
         }
         if ![Some(T::INVALID), Some(T::UNTERMINATED)].contains(&error.found) {
-            diagnostics.push(explain(
-                &error,
-                &lexemes[statement.start..],
-                index - statement.start,
-                file,
-            ));
+            let (lexemes, index) = (&lexemes[statement.start..], index - statement.start);
+            diagnostics.push(explain(&Site { error: &error, lexemes, index, file }));
         }
         if diagnostics.is_full() || statement.is_empty() {
             break;

@@ -2,8 +2,7 @@
 
 use logos::{Lexer, Logos};
 
-use super::Lexeme;
-use crate::lang::lookalike;
+use super::{Lexeme, lookalike};
 use crate::source::{Diagnostic, SourceFile, Span};
 
 /// All the tokens of `file`, with `invalid` for any text that is none.

@@ -3,6 +3,7 @@
 use sinter_runtime::{CallProblem, Parameter};
 
 use super::{Checker, Meaning, Want};
+use crate::lang::checking::Checks;
 use crate::lang::cone::ast::{Expr, Name};
 use crate::lang::cone::types::{Scalar, Signature, Type};
 use crate::library::messages::{self, count};

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use sinter_runtime::ffi::CSignature;
 
 use super::{Callee, Checker, Meaning};
+use crate::lang::checking::Checks;
 use crate::lang::cone::ast::{Function, Statement, StatementKind, Variable};
 use crate::lang::cone::builtins::{HostFunction, host_function};
 use crate::lang::cone::types::{Scalar, Signature, Type};

@@ -11,9 +11,10 @@ use rustc_hash::FxHashMap;
 
 use super::statements::Flow;
 use super::{Checker, Meaning, Want};
+use crate::lang::checking::Checks;
+use crate::lang::checking::dependencies::{self, Mention};
 use crate::lang::cone::ast::{Expr, ExprKind, Name, Statement, StatementKind};
 use crate::lang::cone::types::Type;
-use crate::lang::dependencies::{self, Mention};
 
 /// Each round settles at least one more link of a cycle, and usually all of them.
 const MOST_ROUNDS: usize = 8;

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Callee, Checker, Meaning};
 use crate::lang::Purpose;
+use crate::lang::checking::Checks;
 use crate::lang::cone::ast::{
     Annotation, Expr, ExprKind, Function, Name, Statement, StatementKind,
 };

@@ -24,8 +24,9 @@ use super::builtins::HostFunction;
 use super::parse::Syntax;
 use super::types::{Scalar, Signature, Type};
 use crate::lang::Purpose;
+use crate::lang::checking::Checks;
+use crate::lang::checking::nesting::Nesting;
 use crate::lang::linker::{ExternFunction, ExternVariable, Linker};
-use crate::lang::nesting::Nesting;
 use crate::source::{Diagnostic, Diagnostics, Span};
 
 /// What a name stands for.
@@ -140,35 +141,17 @@ struct Checker<'a, 'c> {
     nesting: Nesting,
 }
 
-impl Checker<'_, '_> {
-    /// Reports an error, and gives the type of what has one.
+impl Checks for Checker<'_, '_> {
+    type Faulty = Type;
+
+    fn bookkeeping(&mut self) -> (&mut Diagnostics, &mut Nesting) {
+        (self.diagnostics, &mut self.nesting)
+    }
+
     fn report(&mut self, diagnostic: Diagnostic) -> Type {
         if self.trial.is_none() {
             self.diagnostics.push(diagnostic);
         }
         Type::Unknown
-    }
-
-    fn error(&mut self, span: Span, message: impl Into<String>) -> Type {
-        self.report(Diagnostic::error(message).at(span))
-    }
-
-    fn error_with_help(
-        &mut self,
-        span: Span,
-        message: impl Into<String>,
-        help: impl Into<String>,
-    ) -> Type {
-        self.report(Diagnostic::error(message).at(span).help(help))
-    }
-
-    /// Runs `inner` one level deeper, unless that would pass the limit.
-    fn nested(&mut self, span: Span, inner: impl FnOnce(&mut Self) -> Type) -> Type {
-        if !self.nesting.enter(span, self.diagnostics) {
-            return Type::Unknown;
-        }
-        let result = inner(self);
-        self.nesting.leave();
-        result
     }
 }

@@ -3,6 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Binding, Checker, Meaning};
+use crate::lang::checking::locals::Locals;
+use crate::lang::checking::{Checks, declared_twice, used_too_early};
 use crate::lang::cone::ast::{Annotation, BindingId, Name};
 use crate::lang::cone::builtins::host_function;
 use crate::lang::cone::types::{NAMES, Scalar, Type};
@@ -17,25 +19,20 @@ pub(super) struct Names<'a> {
     pub(super) awaited: FxHashSet<BindingId>,
     /// The top-level names whose types could not be inferred.
     pub(super) unsettled: Vec<&'a Name<'a>>,
-    /// For each name, its local bindings from the outermost in, each with the depth of its block.
-    locals: FxHashMap<&'a str, Vec<(BindingId, usize)>>,
-    /// For each open block, the names that it has declared.
-    blocks: Vec<Vec<&'a str>>,
+    locals: Locals<'a, BindingId>,
 }
 
 impl Names<'_> {
     pub(super) fn is_top_level(&self) -> bool {
-        self.blocks.is_empty()
+        self.locals.is_top_level()
     }
 }
 
 impl<'a> Checker<'a, '_> {
     pub(super) fn in_scope(&mut self, inner: impl FnOnce(&mut Self) -> Type) -> Type {
-        self.names.blocks.push(Vec::new());
+        self.names.locals.open();
         let ty = inner(self);
-        for name in self.names.blocks.pop().into_iter().flatten() {
-            self.names.locals.get_mut(name).and_then(Vec::pop);
-        }
+        self.names.locals.close();
         ty
     }
 
@@ -47,36 +44,25 @@ impl<'a> Checker<'a, '_> {
 
     /// Declares `name` in the current block, or at the top level.
     pub(super) fn declare(&mut self, name: &Name<'a>, meaning: Meaning) -> BindingId {
-        let (id, depth) =
-            (self.add_binding(name.text, name.span, meaning), self.names.blocks.len());
+        let id = self.add_binding(name.text, name.span, meaning);
         name.binding.set(Some(id));
-        let earlier = match self.names.blocks.last_mut() {
-            _ if name.text == "_" => None,
-            Some(block) => {
-                block.push(name.text);
-                let bindings = self.names.locals.entry(name.text).or_default();
-                let earlier = bindings.last().filter(|it| it.1 == depth).map(|it| it.0);
-                bindings.push((id, depth));
-                earlier
-            }
-            None => {
+        let earlier = match name.text {
+            "_" => None,
+            text if !self.names.is_top_level() => self.names.locals.declare(text, id),
+            _ => {
                 self.facts.globals.push(id);
                 self.names.globals.insert(name.text, id)
             }
         };
         if let Some(earlier) = earlier {
-            let error =
-                Diagnostic::error(format!("`{}` is declared twice", name.text)).at(name.span);
-            self.report(
-                error.related(self.facts.binding(earlier).span, "it was first declared here"),
-            );
+            self.report(declared_twice(name.text, name.span, self.facts.binding(earlier).span));
         }
         id
     }
 
     /// Binds `name`, and gives its meaning. If it has none, that has been reported.
     pub(super) fn resolve(&mut self, name: &Name<'a>) -> Option<(BindingId, Meaning)> {
-        let local = self.names.locals.get(name.text).and_then(|all| Some(all.last()?.0));
+        let local = self.names.locals.get(name.text);
         let is_ready =
             |id: &BindingId| self.flow.function.is_some() || !self.names.awaited.contains(id);
         let global = self.names.globals.get(name.text).copied().filter(is_ready);
@@ -92,8 +78,7 @@ impl<'a> Checker<'a, '_> {
     fn unknown(&mut self, name: &Name) {
         let text = name.text;
         let error = if let Some(&later) = self.names.globals.get(text) {
-            let error = Diagnostic::error(format!("`{text}` is used before its declaration"));
-            error.related(self.facts.binding(later).span, "it is declared here")
+            used_too_early(text, self.facts.binding(later).span)
         } else if self.trial.is_some()
             || self.syntax.doubtful_names.contains(text)
             || self.diagnostics.is_full()
@@ -104,7 +89,7 @@ impl<'a> Checker<'a, '_> {
             Diagnostic::error(format!("`{text}` is a type, not a value")).help(help)
         } else {
             let outer = self.names.outer.keys().map(|name| &**name);
-            let known = self.names.blocks.iter().flatten().chain(self.names.globals.keys());
+            let known = self.names.locals.names().chain(self.names.globals.keys().copied());
             let help = match text {
                 _ if host_function(text).is_some() => {
                     Some("add `import stdio::*` at the top of the file".into())
@@ -112,7 +97,7 @@ impl<'a> Checker<'a, '_> {
                 "print" | "println" | "printf" => {
                     Some("`stdio` has `printInt`, `printUInt`, `printFloat` and `printStr`".into())
                 }
-                _ => did_you_mean(text, known.copied().chain(outer)),
+                _ => did_you_mean(text, known.chain(outer)),
             };
             Diagnostic::error(format!("unknown name `{text}`")).maybe_help(help)
         };

@@ -6,7 +6,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{Checker, Meaning, Want};
-use crate::lang::assigned::{Assigned, Fork, Path};
+use crate::lang::checking::Checks;
+use crate::lang::checking::assigned::{Assigned, Fork, Path};
 use crate::lang::cone::ast::{
     BindingId, Block, Expr, ExprKind, Function, Literal, Name, Statement, StatementKind, Variable,
 };

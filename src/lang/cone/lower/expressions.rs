@@ -8,7 +8,8 @@ use super::{Lowerer, bound, item};
 use crate::lang::cone::ast::{self, ExprKind, Literal, Name, Operator, UnaryOp};
 use crate::lang::cone::check::{Callee, Meaning};
 use crate::lang::cone::types::Scalar;
-use crate::lang::lowering::{Chain, after, apply, balanced, call_builtin, constant, nil};
+use crate::lang::lowering::{after, apply, call_builtin, constant, flag, nil};
+use crate::lang::shallow::{Chain, balanced};
 use crate::source::Span;
 use crate::tree::{Expr, Node};
 
@@ -83,7 +84,7 @@ impl<'a> Lowerer<'a, '_, '_> {
 
     fn literal(&mut self, literal: Literal<'a>, ty: Scalar, span: Span) -> Expr {
         match literal {
-            Literal::Bool(value) => constant(Value::bool(value), span),
+            Literal::Bool(value) => flag(value, span),
             Literal::Int { value, .. } => numbers::whole(value, ty, span),
             Literal::Float(value, _) => constant(Value::float(value), span),
             Literal::Pi if ty == Scalar::F64 => constant(Value::float(std::f64::consts::PI), span),

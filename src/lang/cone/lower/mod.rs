@@ -15,7 +15,7 @@ use super::check::{Callee, Facts, Meaning};
 use super::hooks::Cone;
 use super::parse::Syntax;
 use super::types::{Scalar, Type};
-use crate::lang::lowering::{Constants, apply, call_library, constant, nil};
+use crate::lang::lowering::{Constants, apply, call_library, constant, declare_absent, flag, nil};
 use crate::lang::{Compilation, Module, Purpose};
 use crate::source::Span;
 use crate::tree::{self, Expr, Node, Var};
@@ -91,10 +91,7 @@ impl<'a> Lowerer<'a, '_, '_> {
                     binding.meaning,
                     Meaning::Variable { .. } | Meaning::Function(_, Callee::Script)
                 ) {
-                    declarations.push(
-                        Node::Declare(var, constant(Value::ABSENT, binding.span).into())
-                            .at(binding.span),
-                    );
+                    declarations.push(declare_absent(var, binding.span));
                 }
             }
         }
@@ -161,8 +158,7 @@ impl<'a> Lowerer<'a, '_, '_> {
                     .at(span)
             }
             StatementKind::While { condition, body } => {
-                let condition =
-                    condition.map_or(constant(Value::bool(true), span), |it| self.condition(it));
+                let condition = condition.map_or(flag(true, span), |it| self.condition(it));
                 let body = Node::Sequence(self.statements(body)).at(body.span);
                 Node::While { condition: condition.into(), body: body.into() }.at(span)
             }

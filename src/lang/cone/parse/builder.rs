@@ -1,52 +1,27 @@
 //! What the grammar's actions call to make nodes. Positions are the offsets that the parser gives.
 
-use std::cell::{Cell, RefCell};
-
-use bumpalo::Bump;
+use std::cell::Cell;
 
 use super::literal;
 use crate::lang::cone::ast::*;
+use crate::lang::cone::lexer::Token;
 use crate::lang::cone::types::Scalar;
-use crate::source::{Diagnostic, Diagnostics, SourceFile, Span};
+use crate::lang::syntax;
+use crate::source::{Diagnostic, Span};
 
-pub(crate) struct Builder<'a> {
-    file: &'a SourceFile,
-    arena: &'a Bump,
-    mentions: RefCell<Vec<Span>>,
-    returns: RefCell<Vec<Span>>,
-    /// Mistakes after which the parse can go on.
-    errors: RefCell<Vec<Diagnostic>>,
+/// The places of the names in expressions, and of the values after a `return`.
+#[derive(Default)]
+pub(crate) struct Notes {
+    pub(super) mentions: Vec<Span>,
+    pub(super) returns: Vec<Span>,
 }
 
+pub(crate) type Builder<'a> = syntax::Builder<'a, Token, Notes>;
+
 impl<'a> Builder<'a> {
-    pub(super) fn new(file: &'a SourceFile, arena: &'a Bump) -> Self {
-        let (mentions, returns, errors) = Default::default();
-        Self { file, arena, mentions, returns, errors }
-    }
-
-    /// Reports the mistakes, and gives the places of the names in expressions and of returned values.
-    pub(super) fn finish(self, diagnostics: &mut Diagnostics) -> (Vec<Span>, Vec<Span>) {
-        diagnostics.extend(self.errors.into_inner());
-        let mut returns = self.returns.into_inner();
-        returns.sort_unstable_by_key(|span| span.start);
-        (self.mentions.into_inner(), returns)
-    }
-
     fn refuse(&self, span: Span, (message, help): (&str, &str)) -> ExprKind<'a> {
-        self.errors.borrow_mut().push(Diagnostic::error(message).at(span).help(help));
+        self.report(Diagnostic::error(message).at(span).help(help));
         ExprKind::Faulty
-    }
-
-    pub(crate) fn span(&self, start: u32, end: u32) -> Span {
-        Span { start, end }
-    }
-
-    pub(crate) fn node<T>(&self, node: T) -> &'a T {
-        self.arena.alloc(node)
-    }
-
-    pub(crate) fn list<T>(&self, items: Vec<T>) -> &'a [T] {
-        self.arena.alloc_slice_fill_iter(items)
     }
 
     pub(crate) fn expr(&self, start: u32, kind: ExprKind<'a>, end: u32) -> &'a Expr<'a> {
@@ -60,15 +35,11 @@ impl<'a> Builder<'a> {
 
     pub(crate) fn name(&self, start: u32, end: u32) -> &'a Name<'a> {
         let span = Span { start, end };
-        self.node(Name {
-            text: self.file.slice(span).trim_matches('`'),
-            span,
-            binding: Cell::new(None),
-        })
+        self.node(Name { text: self.text(span).trim_matches('`'), span, binding: Cell::new(None) })
     }
 
     pub(crate) fn mention(&self, name: &'a Name<'a>) -> ExprKind<'a> {
-        self.mentions.borrow_mut().push(name.span);
+        self.notes.borrow_mut().mentions.push(name.span);
         ExprKind::Name(name)
     }
 
@@ -82,7 +53,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(crate) fn returning(&self, value: Option<&'a Expr<'a>>) -> StatementKind<'a> {
-        self.returns.borrow_mut().extend(value.map(|value| value.span));
+        self.notes.borrow_mut().returns.extend(value.map(|value| value.span));
         StatementKind::Return(value)
     }
 
@@ -108,11 +79,12 @@ impl<'a> Builder<'a> {
 
     pub(crate) fn literal(&self, start: u32, end: u32) -> ExprKind<'a> {
         let span = Span { start, end };
-        let literal = match self.file.slice(span) {
+        let literal = match self.text(span) {
             text @ ("true" | "false") => Ok(Literal::Bool(text == "true")),
             text if text.starts_with('\'') => literal::character(text),
-            text if text.starts_with('"') => literal::unescape(&text[1..text.len() - 1])
-                .map(|it| Literal::Text(self.arena.alloc_str(&it))),
+            text if text.starts_with('"') => {
+                literal::unescape(&text[1..text.len() - 1]).map(|it| Literal::Text(self.keep(&it)))
+            }
             text => literal::number(text),
         };
         literal.map_or_else(|flaw| self.refuse(span, flaw), ExprKind::Literal)
@@ -135,7 +107,7 @@ impl<'a> Builder<'a> {
 
     pub(crate) fn operator(&self, start: u32, end: u32) -> Operator {
         let span = Span { start, end };
-        let op = match self.file.slice(span) {
+        let op = match self.text(span) {
             "==" => Op::Compare(Comparison::Eq),
             "!=" => Op::Compare(Comparison::Ne),
             "<" => Op::Compare(Comparison::Lt),

@@ -1,8 +1,8 @@
 //! Words for a syntax error: the name of a feature that is left out, or advice on a habit from elsewhere.
 
-use crate::lang::cone::lexer::{Lexeme, Token};
-use crate::lang::syntax_error::{SyntaxError, Vocabulary};
-use crate::source::{Diagnostic, SourceFile, did_you_mean};
+use crate::lang::cone::lexer::Token;
+use crate::lang::syntax::{Site, SyntaxError, Vocabulary};
+use crate::source::{Diagnostic, did_you_mean};
 
 const VOCABULARY: Vocabulary = Vocabulary {
     summaries: &[
@@ -23,15 +23,9 @@ const ONLY_STDIO: &str = "a program is one file, and can import only `stdio::*`"
 
 pub(super) const REFERENCES: (&str, &str) = ("references are not supported", ONLY_NUMBERS);
 
-/// `lexemes` start with the statement that failed, and the parser stopped at the one at `index`.
-pub(super) fn explain(
-    error: &SyntaxError<Token>,
-    lexemes: &[Lexeme],
-    index: usize,
-    file: &SourceFile,
-) -> Diagnostic {
-    let word = |index: usize| lexemes.get(index).map_or("", |lexeme| file.slice(lexeme.span));
-    let (first, before, text) = (word(0), word(index.wrapping_sub(1)), file.slice(error.span));
+pub(super) fn explain(site: &Site<Token>) -> Diagnostic {
+    let Site { error, index, file, .. } = *site;
+    let (first, before, text) = (site.first(), site.text(-1), file.slice(error.span));
     if let Some((message, help)) = left_out(error, first, before, text) {
         return Diagnostic::error(message).at(error.span).help(help);
     }
@@ -39,8 +33,7 @@ pub(super) fn explain(
         None => "the end of the file".to_owned(),
         Some(Token::OpenBrace | Token::Bare) => "a block".to_owned(),
         Some(_) if text.trim().is_empty() => "the end of the line".to_owned(),
-        Some(Token::Text) => "a string".to_owned(),
-        Some(_) => format!("`{}`", &text[..text.floor_char_boundary(40)]),
+        Some(token) => error.describe_found(file, token == Token::Text),
     };
     let help = match (first, before, text) {
         ("let" | "var", ..) => Some("a variable is declared with `imm` or `mut`"),

@@ -9,11 +9,12 @@ use bumpalo::Bump;
 use rustc_hash::FxHashSet;
 
 pub(super) use self::builder::Builder;
+use self::builder::Notes;
 use super::ast::Statement;
 use super::grammar::FileParser;
 use super::lexer::{self, Lexeme};
-use crate::lang::syntax::{brackets, recovery};
-use crate::lang::syntax_error::SyntaxError;
+use crate::lang::syntax::recovery::{self, Parsed};
+use crate::lang::syntax::{brackets, for_parser};
 use crate::source::{Diagnostics, SourceFile, Span};
 
 pub(super) struct Syntax<'a> {
@@ -54,13 +55,11 @@ pub(super) fn parse<'a>(
         return None;
     }
     let lexemes = layout::mark_blocks(&lexemes, file, diagnostics);
-    let attempt = |lexemes: &[Lexeme]| {
-        let builder = Builder::new(file, arena);
-        let statements = FileParser::new().parse(&builder, lexemes.iter().map(Lexeme::for_parser));
-        Ok((statements.map_err(SyntaxError::new)?, builder))
+    let grammar = |builder: &Builder<'a>, lexemes: &[Lexeme]| {
+        FileParser::new().parse(builder, for_parser(lexemes))
     };
-    let ((statements, builder), doubtful_names) =
-        recovery::parse(lexemes, file, diagnostics, attempt, hints::explain)?;
-    let (mentions, returns) = builder.finish(diagnostics);
+    let Parsed { statements, doubtful_names, notes: Notes { mentions, mut returns } } =
+        recovery::parse(lexemes, file, arena, diagnostics, grammar, hints::explain)?;
+    returns.sort_unstable_by_key(|span| span.start);
     Some(Syntax { file, statements, doubtful_names, mentions, returns })
 }

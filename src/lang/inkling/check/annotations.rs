@@ -4,10 +4,11 @@ use rustc_hash::FxHashMap;
 use sinter_runtime::Name;
 
 use super::names::Meaning;
-use super::{Checker, Global, Labels, declared_twice};
+use super::{Checker, Global, Labels};
+use crate::lang::checking::{Checks, declared_twice};
 use crate::lang::inkling::ast::{self, Constraint, Expr, TypeKind};
+use crate::lang::inkling::ranges::Numbers;
 use crate::lang::inkling::types::Type;
-use crate::lang::ranges::Numbers;
 use crate::source::Span;
 
 impl<'a> Checker<'a, '_> {
@@ -92,7 +93,7 @@ impl<'a> Checker<'a, '_> {
         for &(name, field) in fields {
             let ty = type_of(self, field);
             match seen.insert(name.text, name.span) {
-                Some(first) => _ = self.report(declared_twice(name, first)),
+                Some(first) => _ = self.report(declared_twice(name.text, name.span, first)),
                 None => types.push((name.text.into(), ty)),
             }
         }
@@ -199,7 +200,7 @@ impl<'a> Checker<'a, '_> {
             }
             if let Some(label) = label {
                 if let Some(first) = seen.insert(label.text, label.span) {
-                    self.report(declared_twice(label, first));
+                    self.report(declared_twice(label.text, label.span, first));
                 }
                 labels.push((label.text.into(), value));
             }

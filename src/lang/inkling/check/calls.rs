@@ -4,10 +4,11 @@ use sinter_runtime::Signature;
 
 use super::names::Meaning;
 use super::{Checker, Global};
+use crate::lang::checking::Checks;
 use crate::lang::inkling::ast::Expr;
 use crate::lang::inkling::builtins::MathFunction;
+use crate::lang::inkling::ranges::Numbers;
 use crate::lang::inkling::types::Type;
-use crate::lang::ranges::Numbers;
 use crate::library::messages;
 use crate::source::{Diagnostic, Span};
 

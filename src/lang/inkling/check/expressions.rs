@@ -1,10 +1,11 @@
 //! The types of expressions. Those of numbers follow from the values that the operands may have.
 
 use super::Checker;
-use crate::lang::inkling::ast::{BinaryOp, Expr, ExprKind, Name, Op, Operator, UnaryOp};
+use crate::lang::checking::Checks;
+use crate::lang::inkling::ast::{BinaryOp, Expr, ExprKind, Name, Op, Operator, Prefix};
 use crate::lang::inkling::hooks::bad_index;
+use crate::lang::inkling::ranges::Numbers;
 use crate::lang::inkling::types::{Type, listing};
-use crate::lang::ranges::Numbers;
 use crate::source::{Diagnostic, Span, did_you_mean};
 
 /// The outcomes of a test, which is 1 where it holds and 0 where it does not.
@@ -43,7 +44,7 @@ impl<'a> Checker<'a, '_> {
                 let ty = self.structure(fields, Self::expr);
                 self.within_limits(ty, expr.span)
             }
-            ExprKind::Unary(op, operand) => {
+            ExprKind::Prefix(op, operand) => {
                 self.unary(op, operand).map_or(Type::Unknown, Type::Number)
             }
             ExprKind::Chain(first, rest) => {
@@ -86,12 +87,12 @@ impl<'a> Checker<'a, '_> {
         (!self.is_constant).then_some(Numbers::ALL)
     }
 
-    fn unary(&mut self, op: UnaryOp, operand: &Expr<'a>) -> Option<Numbers> {
+    fn unary(&mut self, op: Prefix, operand: &Expr<'a>) -> Option<Numbers> {
         let zero = Numbers::exactly(0.0);
         match op {
-            UnaryOp::Plus => self.operand(operand, "+"),
-            UnaryOp::Minus => zero.arithmetic(BinaryOp::Sub, &self.operand(operand, "-")?),
-            UnaryOp::Not => truths(&self.operand(operand, "not")?, &zero, |a, b| a == b),
+            Prefix::Plus => self.operand(operand, "+"),
+            Prefix::Minus => zero.arithmetic(BinaryOp::Sub, &self.operand(operand, "-")?),
+            Prefix::Not => truths(&self.operand(operand, "not")?, &zero, |a, b| a == b),
         }
     }
 

@@ -1,8 +1,9 @@
 //! The verdict on a value that enters a typed place: allowed, clipped with a warning, or refused.
 
 use super::Checker;
+use crate::lang::checking::Checks;
+use crate::lang::inkling::ranges::Numbers;
 use crate::lang::inkling::types::{Misfit, Type, listing, numeral};
-use crate::lang::ranges::Numbers;
 use crate::source::{Diagnostic, Span, did_you_mean};
 
 impl Checker<'_, '_> {

@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Checker, Global, Signature, declared_twice};
-use crate::lang::assigned::Assigned;
+use super::{Checker, Global, Signature};
+use crate::lang::checking::assigned::Assigned;
+use crate::lang::checking::{Checks, declared_twice};
 use crate::lang::inkling::ast::{self, Block, Expr, Name, Statement};
 use crate::lang::inkling::types::Type;
 use crate::source::{Diagnostic, Span, did_you_mean};
@@ -89,7 +90,7 @@ impl<'a> Checker<'a, '_> {
     fn declare(&mut self, name: Name<'a>, ty: Type) {
         if let Some((_, first)) = self.body.variables.insert(name.text, (ty, name.span)) {
             let help = "a variable belongs to its whole function, so each needs a name of its own";
-            self.report(declared_twice(name, first).help(help));
+            self.report(declared_twice(name.text, name.span, first).help(help));
         }
     }
 

@@ -21,8 +21,9 @@ use super::builtins::MathFunction;
 use super::parse::{Mentions, Syntax};
 use super::types::Type;
 use crate::lang::Purpose;
-use crate::lang::dependencies::{self, Mention};
-use crate::lang::nesting::Nesting;
+use crate::lang::checking::dependencies::{self, Mention};
+use crate::lang::checking::nesting::Nesting;
+use crate::lang::checking::{Checks, declared_twice};
 use crate::source::{Diagnostic, Diagnostics, Span, did_you_mean};
 
 /// `Goal` and `Image` have members only for training.
@@ -113,36 +114,15 @@ struct Declaration<'a> {
     mentions: &'a Mentions<'a>,
 }
 
+impl Checks for Checker<'_, '_> {
+    type Faulty = Type;
+
+    fn bookkeeping(&mut self) -> (&mut Diagnostics, &mut Nesting) {
+        (self.diagnostics, &mut self.nesting)
+    }
+}
+
 impl<'a> Checker<'a, '_> {
-    /// Reports an error, and gives the type of what has one.
-    fn report(&mut self, diagnostic: Diagnostic) -> Type {
-        self.diagnostics.push(diagnostic);
-        Type::Unknown
-    }
-
-    fn error(&mut self, span: Span, message: impl Into<String>) -> Type {
-        self.report(Diagnostic::error(message).at(span))
-    }
-
-    fn error_with_help(
-        &mut self,
-        span: Span,
-        message: impl Into<String>,
-        help: impl Into<String>,
-    ) -> Type {
-        self.report(Diagnostic::error(message).at(span).help(help))
-    }
-
-    /// Runs `inner` one level deeper, unless that would pass the limit.
-    fn nested<T: Default>(&mut self, span: Span, inner: impl FnOnce(&mut Self) -> T) -> T {
-        if !self.nesting.enter(span, self.diagnostics) {
-            return T::default();
-        }
-        let result = inner(self);
-        self.nesting.leave();
-        result
-    }
-
     /// Deals with the version and the `using` statements, and gives the declarations.
     fn collect(&mut self) -> Vec<Declaration<'a>> {
         let mut declarations = Vec::new();
@@ -162,7 +142,9 @@ impl<'a> Checker<'a, '_> {
                     );
                 }
                 Item::Declaration(name, definition) => match self.declared.get(name.text) {
-                    Some(first) => _ = self.report(declared_twice(name, first.name.span)),
+                    Some(first) => {
+                        _ = self.report(declared_twice(name.text, name.span, first.name.span))
+                    }
                     None => {
                         self.facts.globals.remove(name.text);
                         declarations.push(Declaration { name, definition, mentions });
@@ -227,10 +209,4 @@ fn cycle_error(cycle: &[Mention], declarations: &[Declaration]) -> Diagnostic {
             )
         },
     )
-}
-
-fn declared_twice(name: ast::Name, first: Span) -> Diagnostic {
-    Diagnostic::error(format!("`{}` is declared twice", name.text))
-        .at(name.span)
-        .related(first, "it was first declared here")
 }

@@ -1,6 +1,7 @@
 //! What a name, or a name after a dot, stands for.
 
 use super::{Checker, Global, NAMESPACES};
+use crate::lang::checking::{Checks, used_too_early};
 use crate::lang::inkling::ast::{Definition, Expr, ExprKind, Name};
 use crate::lang::inkling::builtins::{self, MathFunction};
 use crate::lang::inkling::types::{Type, listing};
@@ -86,8 +87,7 @@ impl<'a> Checker<'a, '_> {
                 "`{text}` is a variable, but only a constant can be used here"
             ))
         } else if let Some(later) = self.body.later_declaration(text) {
-            let error = Diagnostic::error(format!("`{text}` is used before its declaration"));
-            error.related(later, "it is declared here")
+            used_too_early(text, later)
         } else if self.syntax.doubtful_names.contains(text) || self.diagnostics.is_full() {
             return;
         } else if NAMESPACES.contains(&text) {

@@ -3,19 +3,18 @@
 //! It is ordinary code, so the JIT inlines it and removes the copies. Each array or structure type
 //! gets a hidden function, which keeps the amount of code in step with the amount of source.
 
-use std::rc::Rc;
-
 use sinter_runtime::bytecode::{BinaryOp, Comparison, Operation};
-use sinter_runtime::{Constraint, Contract, Rule, Tags, Value};
+use sinter_runtime::{Constraint, Rule, Tags, Value};
 
 use super::Lowerer;
 use super::expressions::number;
 use crate::lang::inkling::builtins::ROUND;
+use crate::lang::inkling::ranges::{Grid, Numbers};
 use crate::lang::inkling::types::{Array, Structure, Type, listing, numeral};
 use crate::lang::lowering::{
-    after, apply, balanced, binary, call_builtin, call_library, compare, constant, either, nil,
+    after, apply, binary, call_builtin, call_library, check, compare, constant, either, nil,
 };
-use crate::lang::ranges::{Grid, Numbers};
+use crate::lang::shallow::balanced;
 use crate::tree::{self, Expr, Node};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -28,11 +27,6 @@ pub(super) enum Conversion {
     Leaving,
     /// From a type that fits but for its ranges.
     Clipping,
-}
-
-fn check(value: Expr, rule: Rule, place: &str, wanted: String) -> Expr {
-    let (span, contract) = (value.span, Contract { rule, place: place.into(), written: wanted });
-    apply(Operation::Check(Rc::new(contract)), [value], span)
 }
 
 /// Refuses `value` unless `holds`.

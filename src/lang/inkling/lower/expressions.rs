@@ -8,12 +8,12 @@ use sinter_runtime::{Constraint, Contract, Rule, Tags, Value};
 
 use super::Lowerer;
 use super::conversions::Conversion;
-use crate::lang::inkling::ast::{self, BinaryOp, Comparison, ExprKind, Op, Operator, UnaryOp};
+use crate::lang::inkling::ast::{self, BinaryOp, Comparison, ExprKind, Op, Operator, Prefix};
 use crate::lang::inkling::builtins::{CHECKED_POWER, DIVISION_BY_ZERO, MathFunction, ROUND};
 use crate::lang::lowering::{
-    Chain, after, apply, balanced, binary, call_builtin, call_library, compare, constant, either,
-    nil,
+    after, apply, binary, call_builtin, call_library, compare, constant, either, nil,
 };
+use crate::lang::shallow::{Chain, balanced};
 use crate::source::Span;
 use crate::tree::{Expr, Node};
 
@@ -34,7 +34,7 @@ fn with_zero(comparison: Comparison, value: Expr) -> Expr {
 /// Whether `expr` can only be 0 or 1, and [`Lowerer::test`] has a better way to find which.
 fn is_test(expr: &ast::Expr) -> bool {
     match expr.kind {
-        ExprKind::Unary(op, _) => op == UnaryOp::Not,
+        ExprKind::Prefix(op, _) => op == Prefix::Not,
         ExprKind::Chain(_, [(Operator { op: Op::Compare(_), .. }, _)]) => true,
         ExprKind::Chain(first, rest @ [(Operator { op: Op::And | Op::Or, .. }, _), ..]) => {
             is_test(first) && rest.iter().all(|(_, operand)| is_test(operand))
@@ -47,7 +47,7 @@ impl<'a> Lowerer<'a, '_, '_> {
     /// Whether `expr` is not zero.
     pub(super) fn test(&mut self, expr: &ast::Expr<'a>) -> Expr {
         match expr.kind {
-            ExprKind::Unary(UnaryOp::Not, operand) => {
+            ExprKind::Prefix(Prefix::Not, operand) => {
                 Node::Not(self.test(operand).into()).at(expr.span)
             }
             ExprKind::Chain(left, &[(Operator { op: Op::Compare(comparison), span }, right)]) => {
@@ -89,13 +89,13 @@ impl<'a> Lowerer<'a, '_, '_> {
                 let values: Vec<_> = fields.iter().map(|(_, value)| self.expr(value)).collect();
                 apply(Operation::NewStruct(shape), values, span)
             }
-            ExprKind::Unary(UnaryOp::Minus, &ast::Expr { kind: ExprKind::Number(value), .. }) => {
+            ExprKind::Prefix(Prefix::Minus, &ast::Expr { kind: ExprKind::Number(value), .. }) => {
                 number(0.0 - value, span)
             }
-            ExprKind::Unary(UnaryOp::Minus, operand) => {
+            ExprKind::Prefix(Prefix::Minus, operand) => {
                 apply(Operation::Unary(bytecode::UnaryOp::Neg), [self.expr(operand)], span)
             }
-            ExprKind::Unary(_, operand) => self.expr(operand),
+            ExprKind::Prefix(_, operand) => self.expr(operand),
             ExprKind::Chain(first, rest) => self.chain(first, rest),
             ExprKind::Call(callee, arguments) => {
                 match (self.facts.math.get(&callee.span), &callee.kind) {

@@ -1,11 +1,9 @@
 //! What the grammar's actions call to make nodes. Positions are the offsets that the parser gives.
 
-use std::cell::RefCell;
-
-use bumpalo::Bump;
-
 use crate::lang::inkling::ast::*;
-use crate::source::{Diagnostic, Diagnostics, SourceFile, Span};
+use crate::lang::inkling::lexer::Token;
+use crate::lang::syntax;
+use crate::source::{Diagnostic, Span};
 
 /// The names that a declaration uses, which decide when it can be checked.
 #[derive(Default)]
@@ -14,56 +12,25 @@ pub(crate) struct Mentions<'a> {
     pub(crate) called: Vec<Name<'a>>,
 }
 
-pub(crate) struct Builder<'a> {
-    file: &'a SourceFile,
-    arena: &'a Bump,
-    mentions: RefCell<Mentions<'a>>,
-    /// Slips after which the parse can go on.
-    errors: RefCell<Vec<Diagnostic>>,
-}
+pub(crate) type Builder<'a> = syntax::Builder<'a, Token, Mentions<'a>>;
 
 impl<'a> Builder<'a> {
-    pub(super) fn new(file: &'a SourceFile, arena: &'a Bump) -> Self {
-        Self { file, arena, mentions: RefCell::default(), errors: RefCell::default() }
-    }
-
-    pub(super) fn finish(self, diagnostics: &mut Diagnostics) -> Mentions<'a> {
-        diagnostics.extend(self.errors.into_inner());
-        self.mentions.into_inner()
-    }
-
-    pub(crate) fn span(&self, start: u32, end: u32) -> Span {
-        Span { start, end }
-    }
-
-    pub(crate) fn node<T>(&self, node: T) -> &'a T {
-        self.arena.alloc(node)
-    }
-
-    pub(crate) fn list<T>(&self, items: Vec<T>) -> &'a [T] {
-        self.arena.alloc_slice_fill_iter(items)
-    }
-
-    pub(crate) fn expr(&self, start: u32, kind: ExprKind<'a>, end: u32) -> &'a Expr<'a> {
-        self.node(Expr { kind, span: Span { start, end } })
-    }
-
     pub(crate) fn mention(&self, name: Name<'a>) -> ExprKind<'a> {
-        self.mentions.borrow_mut().all.push(name);
+        self.notes.borrow_mut().all.push(name);
         ExprKind::Name(name)
     }
 
     pub(crate) fn call(&self, callee: &'a Expr<'a>, arguments: &'a [&'a Expr<'a>]) -> ExprKind<'a> {
         if let ExprKind::Name(name) = callee.kind {
-            self.mentions.borrow_mut().called.push(name);
+            self.notes.borrow_mut().called.push(name);
         }
         ExprKind::Call(callee, arguments)
     }
 
     /// A name or a string, with its quotes and escapes undone.
-    pub(crate) fn word(&self, start: u32, end: u32) -> Name<'a> {
+    pub(crate) fn unquoted(&self, start: u32, end: u32) -> Name<'a> {
         let span = Span { start, end };
-        let text = self.file.slice(span);
+        let text = self.text(span);
         if !text.starts_with(['"', '`']) {
             return Name { text, span };
         }
@@ -77,15 +44,15 @@ impl<'a> Builder<'a> {
             }),
             plain => Some(plain),
         });
-        Name { text: self.arena.alloc_str(&String::from_iter(unescaped)), span }
+        Name { text: self.keep(&String::from_iter(unescaped)), span }
     }
 
     pub(crate) fn number(&self, start: u32, end: u32) -> f64 {
         let span = Span { start, end };
-        let number = self.file.slice(span).replace('f', "e").parse().ok();
+        let number = self.text(span).replace('f', "e").parse().ok();
         number.filter(|number: &f64| number.is_finite()).unwrap_or_else(|| {
             let error = Diagnostic::error("this number is too large").at(span);
-            self.errors.borrow_mut().push(error.help("the largest is about 1.8e308"));
+            self.report(error.help("the largest is about 1.8e308"));
             1.0
         })
     }
@@ -93,13 +60,13 @@ impl<'a> Builder<'a> {
     pub(crate) fn expect_step(&self, word: Name) {
         if word.text != "step" {
             let message = format!("expected `step` or `>`, found `{}`", word.text);
-            self.errors.borrow_mut().push(Diagnostic::error(message).at(word.span));
+            self.report(Diagnostic::error(message).at(word.span));
         }
     }
 
     pub(crate) fn operator(&self, start: u32, end: u32) -> Operator {
         let span = Span { start, end };
-        let op = match self.file.slice(span) {
+        let op = match self.text(span) {
             "and" => Op::And,
             "or" => Op::Or,
             "==" => Op::Compare(Comparison::Eq),

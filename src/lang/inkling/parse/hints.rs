@@ -2,8 +2,7 @@
 
 use super::TRAINING_WORDS;
 use crate::lang::inkling::lexer::{Lexeme, Token};
-use crate::lang::lookalike;
-use crate::lang::syntax_error::{SyntaxError, Vocabulary};
+use crate::lang::syntax::{SyntaxError, Vocabulary, lookalike};
 use crate::source::{Diagnostic, SourceFile, did_you_mean};
 
 const VOCABULARY: Vocabulary = Vocabulary {

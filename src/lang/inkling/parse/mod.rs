@@ -14,8 +14,7 @@ use super::ast::Item;
 use super::grammar::ItemParser;
 use super::lexer::{Lexeme, Token};
 use crate::lang::Purpose;
-use crate::lang::syntax::{self, Terminal, brackets};
-use crate::lang::syntax_error::SyntaxError;
+use crate::lang::syntax::{self, SyntaxError, Terminal, brackets};
 use crate::source::{Diagnostic, Diagnostics, SourceFile, Span};
 
 /// What starts a block about training, which has no bearing on functions.
@@ -58,7 +57,7 @@ pub(super) fn parse<'a>(
             item.insert(0, Lexeme { token: Token::Prompt, span });
         }
         let builder = Builder::new(file, arena);
-        match parser.parse(&builder, item.iter().map(Lexeme::for_parser)) {
+        match parser.parse(&builder, syntax::for_parser(&item)) {
             Ok(parsed) => syntax.items.push((parsed, builder.finish(diagnostics))),
             Err(error) => {
                 diagnostics.push(hints::explain(&SyntaxError::new(error), &item, rest, file));

@@ -7,9 +7,9 @@ use rustc_hash::FxHashSet;
 use sinter_runtime::Name;
 use sinter_runtime::bytecode::Operation;
 
+use super::Lowerer;
 use super::scope::{Loan, Place, Presence, Scope};
-use super::{Lowerer, get, int, when};
-use crate::lang::lowering::{apply, nil};
+use crate::lang::lowering::{apply, get, int, nil, when};
 use crate::lang::railway::ast::{self, Call, Chain, Direction, Ident};
 use crate::lang::railway::fault::Fault;
 use crate::lang::railway::invert::invert;

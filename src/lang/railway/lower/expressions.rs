@@ -6,23 +6,17 @@
 use sinter_runtime::bytecode::{BinaryOp, Comparison, Operation, UnaryOp};
 use sinter_runtime::{Array, Str, Tags, Value};
 
-use super::{
-    Lowerer, and, assign, binary, choose, compare, compare_to_zero, expect, get, int, is, not, or,
+use super::{Lowerer, compare_to_zero, expect};
+use crate::lang::lowering::{
+    after, and, apply, as_constant, assign, binary, choose, compare, get, int, is, nil, not, or,
 };
-use crate::lang::lowering::{after, apply, nil};
 use crate::lang::railway::ast::{self, ExprKind, Lookup, Op, Operator};
 use crate::lang::railway::builtins::{self, NUMBER};
 use crate::lang::railway::fault::Fault;
+use crate::lang::shallow::LONGEST_LITERAL;
 use crate::library::rational;
 use crate::source::Span;
-use crate::tree::{Expr, Node};
-
-/// The most items that one instruction makes an array of. Each needs a register.
-const LONGEST_LITERAL: usize = 64;
-
-fn as_constant(expr: &Expr) -> Option<Value> {
-    if let Node::Constant(value) = expr.node { Some(value) } else { None }
-}
+use crate::tree::Expr;
 
 fn zero_or_one(condition: Expr) -> Expr {
     let span = condition.span;
@@ -93,7 +87,7 @@ impl Lowerer<'_, '_> {
         let mut steps = Vec::new();
         let value = self.hold(value, &mut steps);
         let copy = self.builtin(&builtins::COPY, [value.clone()], value.span);
-        after(steps, choose(is(&value, Tags::ARRAY), copy, value))
+        after(steps, choose(is(Tags::ARRAY, &value), copy, value))
     }
 
     /// The value, which must be a number. `role` says what it is for.
@@ -215,7 +209,7 @@ impl Lowerer<'_, '_> {
     fn truth(&mut self, value: Expr) -> Expr {
         let (span, mut steps) = (value.span, Vec::new());
         let value = self.hold(value, &mut steps);
-        let is_int = is(&value, Tags::INT);
+        let is_int = is(Tags::INT, &value);
         let of_int = and(is_int.clone(), compare_to_zero(Comparison::Ne, value.clone()));
         after(steps, or(of_int, and(not(is_int), apply(Operation::Truth, [value], span))))
     }

@@ -5,11 +5,10 @@ use sinter_runtime::{Tags, Value};
 
 use super::control::may_turn;
 use super::scope::{Loan, Place};
-use super::{
-    Lowerer, and, assign, binary, compare, compare_to_zero, expect, flag, get, int, not, or,
-    same_int, when,
+use super::{Lowerer, compare_to_zero, expect, same_int};
+use crate::lang::lowering::{
+    after, and, apply, assign, binary, compare, flag, get, int, not, or, when,
 };
-use crate::lang::lowering::{after, apply};
 use crate::lang::railway::ast::Direction::{self, Backwards, Forwards};
 use crate::lang::railway::ast::{self, ExprKind, Iteration, Statement};
 use crate::lang::railway::builtins;

@@ -23,8 +23,8 @@ mod statements;
 
 use std::rc::Rc;
 
-use sinter_runtime::bytecode::{BinaryOp, Comparison, Operation};
-use sinter_runtime::{Builtin, Contract, Error, Foreign, Result, Rule, Tags, Value, Vm};
+use sinter_runtime::bytecode::Comparison;
+use sinter_runtime::{Builtin, Error, Foreign, Result, Rule, Tags, Value, Vm};
 
 pub(super) use self::module::lower;
 use self::scope::{Place, Scope};
@@ -35,7 +35,7 @@ use super::fault::{Fault, SAY_BACKWARDS};
 use super::passing::Passing;
 use super::program::Program;
 use crate::lang::Compilation;
-use crate::lang::lowering::{apply, constant, nil};
+use crate::lang::lowering::{and, check, compare, constant, int, is};
 use crate::source::{Diagnostic, Span};
 use crate::tree::{self, Expr, Node, Var};
 
@@ -60,82 +60,21 @@ struct Lowerer<'l, 'c> {
     error: Option<Diagnostic>,
 }
 
-fn int(value: i64, span: Span) -> Expr {
-    constant(Value::int(value), span)
-}
-
-fn flag(value: bool, span: Span) -> Expr {
-    constant(Value::bool(value), span)
-}
-
-fn get(var: Var, span: Span) -> Expr {
-    Node::Get(var).at(span)
-}
-
-fn assign(var: Var, value: Expr, span: Span) -> Expr {
-    Node::Assign(var, value.into()).at(span)
-}
-
-fn binary(op: BinaryOp, a: Expr, b: Expr, span: Span) -> Expr {
-    apply(Operation::Binary(op), [a, b], span)
-}
-
-fn compare(comparison: Comparison, a: Expr, b: Expr, span: Span) -> Expr {
-    apply(Operation::Compare(comparison), [a, b], span)
-}
-
 fn compare_to_zero(comparison: Comparison, number: Expr) -> Expr {
     let span = number.span;
     compare(comparison, number, int(0, span), span)
 }
 
-fn is(value: &Expr, tags: Tags) -> Expr {
-    match value.node {
-        Node::Constant(known) => flag(known.is(tags), value.span),
-        _ => apply(Operation::Is(tags), [value.clone()], value.span),
-    }
-}
-
-fn not(condition: Expr) -> Expr {
-    let span = condition.span;
-    Node::Not(condition.into()).at(span)
-}
-
-fn and(first: Expr, second: Expr) -> Expr {
-    let span = first.span;
-    Node::And(first.into(), second.into()).at(span)
-}
-
-fn or(first: Expr, second: Expr) -> Expr {
-    let span = first.span;
-    Node::Or(first.into(), second.into()).at(span)
-}
-
-fn choose(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
-    let span = condition.span;
-    Node::If(condition.into(), then.into(), otherwise.into()).at(span)
-}
-
-fn when(condition: Expr, then: Expr) -> Expr {
-    let otherwise = nil(condition.span);
-    choose(condition, then, otherwise)
-}
-
 /// Whether two cheap expressions are the same int, which spares a call to compare them properly.
 fn same_int(a: &Expr, b: &Expr) -> Expr {
     let equal = compare(Comparison::Eq, a.clone(), b.clone(), a.span);
-    and(and(is(a, Tags::INT), is(b, Tags::INT)), equal)
+    and(and(is(Tags::INT, a), is(Tags::INT, b)), equal)
 }
 
 /// `value`, which must be of `tags`: an array, or [`NUMBER`](builtins::NUMBER).
 fn expect(value: Expr, tags: Tags, fault: Fault, role: &str) -> Expr {
-    if matches!(value.node, Node::Constant(known) if known.is(tags)) {
-        return value;
-    }
-    let (span, written) = (value.span, if tags == Tags::ARRAY { "an array" } else { "a number" });
-    let contract =
-        Contract { rule: Rule::Tags(tags), place: fault.says(role), written: written.into() };
-    apply(Operation::Check(Rc::new(contract)), [value], span)
+    let wanted = if tags == Tags::ARRAY { "an array" } else { "a number" };
+    check(value, Rule::Tags(tags), &fault.says(role), wanted)
 }
 
 impl Lowerer<'_, '_> {

@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use sinter_runtime::{Array, Name, Root, Tags, Value};
 
+use super::Lowerer;
 use super::calls::{frame_name, pack};
 use super::scope::{Place, Presence, Scope};
 use super::shell::Memory;
-use super::{Lowerer, assign, get, is, not, when};
 use crate::host::Host;
-use crate::lang::lowering::{constant, nil};
+use crate::lang::lowering::{assign, constant, get, is, nil, not, when};
 use crate::lang::railway::ast::{Call, Direction, Ident, Script};
 use crate::lang::railway::fault::Fault;
 use crate::lang::railway::hooks::Railway;
@@ -246,7 +246,7 @@ impl<'l, 'c> Lowerer<'l, 'c> {
                 format!("parameter `{parameter}` of `{name}` takes numbers and arrays, not {{}}");
             let inputs = [self.failure(Fault::TypeError, message, None, span), get(var, span)];
             let admit = assign(var, self.builtin(&builtins::ADMIT, inputs, span), span);
-            steps.push(when(not(is(&get(var, span), Tags::INT)), admit));
+            steps.push(when(not(is(Tags::INT, &get(var, span))), admit));
         }
         let (lent, given) = parameters.split_at(function.borrowed.len());
         let call = Call {

@@ -14,8 +14,8 @@ use rustc_hash::FxHashMap;
 use sinter_runtime::bytecode::Operation;
 use sinter_runtime::{Name, Tags};
 
-use super::{Lowerer, assign, choose, flag, get, int, is, not, when};
-use crate::lang::lowering::{apply, nil};
+use super::Lowerer;
+use crate::lang::lowering::{apply, assign, choose, flag, get, int, is, nil, not, when};
 use crate::lang::railway::ast::{self, Ident, Statement};
 use crate::lang::railway::fault::Fault;
 use crate::lang::railway::program::{FileId, Namespace};
@@ -178,7 +178,7 @@ impl Lowerer<'_, '_> {
         };
         match owned {
             Some((var, Presence::Unknown)) => {
-                choose(is(&get(var, name.span), Tags::NIL), outer, act(&Place::Variable(var)))
+                choose(is(Tags::NIL, &get(var, name.span)), outer, act(&Place::Variable(var)))
             }
             _ => outer,
         }
@@ -215,7 +215,7 @@ impl Lowerer<'_, '_> {
     /// The condition that the function owns `name`, unless it surely does not.
     pub(super) fn owns(&self, name: &str, span: Span) -> Option<Expr> {
         let &(var, presence) = self.scope.owned.get(name)?;
-        (presence != Presence::Absent).then(|| not(is(&get(var, span), Tags::NIL)))
+        (presence != Presence::Absent).then(|| not(is(Tags::NIL, &get(var, span))))
     }
 
     /// Takes an owned variable out of scope and gives its value. `verb` is what is being done to it.
@@ -247,7 +247,7 @@ impl Lowerer<'_, '_> {
             }
         });
         let var = self.mark(&name.text, Presence::Present);
-        steps.extend(missing.map(|missing| when(is(&get(var, span), Tags::NIL), missing)));
+        steps.extend(missing.map(|missing| when(is(Tags::NIL, &get(var, span)), missing)));
         get(var, span)
     }
 

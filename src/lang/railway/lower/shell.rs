@@ -9,10 +9,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 use sinter_runtime::{Name, Root, Value, Vm};
 
+use super::Lowerer;
 use super::scope::{Presence, Scope};
-use super::{Lowerer, get};
 use crate::lang::Compilation;
-use crate::lang::lowering::constant;
+use crate::lang::lowering::{declare_absent, get};
 use crate::lang::railway::ast::Script;
 use crate::lang::railway::hooks::Railway;
 use crate::lang::railway::passing::Passing;
@@ -71,7 +71,7 @@ impl Lowerer<'_, '_> {
         });
         let var = self.compilation.top_level(&mut self.variables, NOTE);
         self.variables.note(var, memory.clone());
-        body.push(Node::Declare(var, constant(Value::ABSENT, span).into()).at(span));
+        body.push(declare_absent(var, span));
 
         // Only the shell's own commands use these names, so a variable may take one over.
         let taken = self.lasting_variables();

@@ -4,12 +4,12 @@ use sinter_runtime::Tags;
 use sinter_runtime::bytecode::{BinaryOp, Comparison, Operation};
 
 use super::scope::Presence;
-use super::{Lowerer, and, assign, compare_to_zero, expect, is, not, same_int, when};
-use crate::lang::lowering::{apply, nil};
+use super::{Lowerer, compare_to_zero, expect, same_int};
 use crate::lang::railway::ast::{self, Ident, Kind, Lookup, Op, Operator, Statement};
 use crate::lang::railway::builtins::{self, NUMBER};
 use crate::lang::railway::fault::Fault;
-use crate::library::{self, Definition};
+
+use crate::lang::lowering::{and, apply, assign, call_library, is, nil, not, when};
 use crate::source::Span;
 use crate::tree::Expr;
 
@@ -168,7 +168,7 @@ impl Lowerer<'_, '_> {
             let is_inside = self.builtin(&builtins::IDENTICAL, [first.clone(), around], span);
             let message = "an array cannot be swapped with something inside it".to_owned();
             let failure = self.fail(Fault::SelfModification, message, None, span);
-            steps.push(when(and(is(&first, Tags::ARRAY), is_inside), failure));
+            steps.push(when(and(is(Tags::ARRAY, &first), is_inside), failure));
         }
         steps.push(self.store(deep, first));
         steps.push(self.store(shallow, second));
@@ -176,10 +176,6 @@ impl Lowerer<'_, '_> {
 
     /// Numbers and arrays print as they do in Sinter.
     fn print(&mut self, items: &[ast::Expr], ends_line: bool, span: Span) -> Expr {
-        let entry = library::find(if ends_line { "print" } else { "write" }, false);
-        let Some(Definition::Native(builtin)) = entry.map(|entry| &entry.definition) else {
-            unreachable!("the library has both")
-        };
         let mut values = Vec::new();
         for item in items {
             if !ends_line && !values.is_empty() {
@@ -187,6 +183,6 @@ impl Lowerer<'_, '_> {
             }
             values.push(self.value(item));
         }
-        self.builtin(builtin, values, span)
+        call_library(self.vm(), if ends_line { "print" } else { "write" }, values, span)
     }
 }

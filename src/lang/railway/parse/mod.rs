@@ -9,7 +9,7 @@ pub(super) use self::builder::{Arrow, Builder, Stage};
 use super::ast::{Expr, File, Ident, Item, Kind};
 use super::grammar::WholeLineParser;
 use super::lexer::{self, Token};
-use crate::lang::syntax_error::SyntaxError;
+use crate::lang::syntax::{self, SyntaxError};
 use crate::source::{Diagnostic, Diagnostics, SourceFile, Span};
 
 pub(crate) enum Line {
@@ -32,11 +32,7 @@ pub(crate) enum Header {
     Do,
 }
 
-#[derive(Clone, Copy)]
-struct Lexeme {
-    token: Token,
-    span: Span,
-}
+type Lexeme = syntax::Lexeme<Token>;
 
 /// Gives nothing after an error. `is_script` allows statements outside functions, and a last expression.
 pub(super) fn parse(
@@ -99,7 +95,7 @@ fn parse_line(line: &[Lexeme], may_be_value: bool, file: &SourceFile) -> Result<
     }
     let attempt = |prefix: Option<Lexeme>| {
         let builder = Builder::new(file);
-        let tokens = prefix.iter().chain(line).map(|it| Ok((it.span.start, it.token, it.span.end)));
+        let tokens = syntax::for_parser(prefix.iter().chain(line));
         let parsed = WholeLineParser::new().parse(&builder, tokens).map_err(SyntaxError::new)?;
         Ok(builder.into_error().map_or(Ok(parsed), Err))
     };

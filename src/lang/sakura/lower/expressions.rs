@@ -1,15 +1,14 @@
 //! Expressions.
 
-use std::rc::Rc;
-
 use sinter_runtime::bytecode::{BinaryOp, Comparison, Operation, UnaryOp};
-use sinter_runtime::{Contract, Error, Rule, Tags, Value};
+use sinter_runtime::{Error, Rule, Tags, Value};
 
 use super::Lowerer;
-use crate::lang::lowering::{Chain, after, apply, call_library, choose, constant, is, nil};
+use crate::lang::lowering::{after, apply, call_library, check, choose, constant, is, nil};
 use crate::lang::native;
 use crate::lang::sakura::ast::{self, ExprKind, Link, Operator, Prefix, Word};
 use crate::lang::sakura::{builtins, paths};
+use crate::lang::shallow::Chain;
 use crate::source::Span;
 use crate::tree::{Expr, Node};
 
@@ -18,12 +17,7 @@ const TOLERANCE: f64 = 1e-12;
 
 /// `operand`, which must be of the given types to stand beside `operator`.
 fn demand(tags: Tags, wanted: &str, operator: &str, operand: Expr) -> Expr {
-    if matches!(operand.node, Node::Constant(value) if value.is(tags)) {
-        return operand;
-    }
-    let (place, span) = (format!("an operand of `{operator}`"), operand.span);
-    let contract = Contract { rule: Rule::Tags(tags), place, written: wanted.into() };
-    apply(Operation::Check(Rc::new(contract)), [operand], span)
+    check(operand, Rule::Tags(tags), &format!("an operand of `{operator}`"), wanted)
 }
 
 impl<'a> Lowerer<'a, '_, '_> {

@@ -12,7 +12,7 @@ use super::builtins;
 use super::check::{Facts, Mutable, Role};
 use super::hooks::Sakura;
 use crate::lang::lowering::{
-    Constants, after, call_builtin, call_library, choose, constant, is, nil,
+    Constants, after, call_builtin, call_library, choose, constant, int, is, nil,
 };
 use crate::lang::{Compilation, Member, Module, Purpose};
 use crate::source::{SourceFile, Span};
@@ -251,8 +251,7 @@ impl<'a> Lowerer<'a, '_, '_> {
                     self.call(&builtins::BOUND, [value], bound.span)
                 };
                 let mut bounds: Vec<_> = bounds.iter().map(bound).collect();
-                let [to, from] =
-                    [(); 2].map(|()| bounds.pop().unwrap_or(constant(Value::int(0), span)).into());
+                let [to, from] = [(); 2].map(|()| bounds.pop().unwrap_or(int(0, span)).into());
                 Node::Count { var, from, to, inclusive: false, body }.at(span)
             }
             _ => Node::Each { var, iterable: self.expr(source).into(), body }.at(span),

@@ -1,8 +1,8 @@
 //! Words for a syntax error, with advice where it looks like a habit from another language.
 
-use crate::lang::sakura::lexer::{Lexeme, Token};
-use crate::lang::syntax_error::{SyntaxError, Vocabulary};
-use crate::source::{Diagnostic, SourceFile};
+use crate::lang::sakura::lexer::Token;
+use crate::lang::syntax::{Site, Vocabulary};
+use crate::source::Diagnostic;
 
 const VOCABULARY: Vocabulary = Vocabulary {
     summaries: &[
@@ -14,22 +14,16 @@ const VOCABULARY: Vocabulary = Vocabulary {
     continuations: &["*", "+", "<", "==", "&", "|", "=", "(", "a path", "a quoted part", "/$("],
 };
 
-pub(super) fn explain(
-    error: &SyntaxError<Token>,
-    lexemes: &[Lexeme],
-    index: usize,
-    file: &SourceFile,
-) -> Diagnostic {
-    let token = |index: usize| lexemes.get(index).map(|lexeme| lexeme.token);
-    let text = |index: usize| lexemes.get(index).map_or("", |lexeme| file.slice(lexeme.span));
-    let previous = token(index.wrapping_sub(1));
-    let help = match (text(0), token(index)) {
+pub(super) fn explain(site: &Site<Token>) -> Diagnostic {
+    let Site { error, file, .. } = *site;
+    let previous = site.token(-1);
+    let help = match (site.first(), site.token(0)) {
         ("def" | "fn" | "function", _) => Some("a function is written `func name(%x) { ... }`"),
         ("var" | "let" | "const", _) => {
             Some("declare a variable with `$x = 1`, or a constant with `%x = 1`")
         }
-        _ if text(0) == "elif" || text(index) == "elif" => Some("write `else if`"),
-        _ if matches!(text(index), "and" | "or") => Some("write `&` for and, and `|` for or"),
+        _ if site.first() == "elif" || site.text(0) == "elif" => Some("write `else if`"),
+        _ if matches!(site.text(0), "and" | "or") => Some("write `&` for and, and `|` for or"),
         _ if error.expects("$(") => Some("a path starts with `/`, `@name` or `$(expression)`"),
         _ if matches!(previous, Some(Token::PathText | Token::PathStr)) => {
             Some("a part of a path with a space in it goes in quotes: `/\"my file\"`")
@@ -40,12 +34,12 @@ pub(super) fn explain(
         (_, Some(Token::Percent)) if error.expects("*") => {
             Some("`%` declares a constant; there is no remainder operator")
         }
-        (_, Some(Token::Product)) if text(index) == "/" => {
+        (_, Some(Token::Product)) if site.text(0) == "/" => {
             Some("to write a path, start with `PATH`")
         }
         (_, Some(Token::Func)) => Some("a function cannot be part of an expression; use its name"),
         _ if matches!(previous, Some(Token::Dollar | Token::Percent))
-            && text(index).starts_with(char::is_alphabetic) =>
+            && site.text(0).starts_with(char::is_alphabetic) =>
         {
             Some("this word is reserved, so it cannot be a name")
         }

@@ -1,25 +1,20 @@
 //! From a source file to its syntax tree, with every syntax error in it reported.
 
-mod actions;
+mod builder;
 mod hints;
 mod layout;
 
 use bumpalo::Bump;
-use rustc_hash::FxHashSet;
 
-pub(super) use self::actions::Actions;
+pub(super) use self::builder::Builder;
 pub(super) use self::layout::is_infix;
 use super::ast::Statements;
 use super::grammar::FileParser;
 use super::lexer::{self, Lexeme};
-use crate::lang::syntax::{Builder, brackets, recovery};
+use crate::lang::syntax::{brackets, for_parser, recovery};
 use crate::source::{Diagnostics, SourceFile};
 
-pub(super) struct Syntax<'a> {
-    pub(super) statements: Statements<'a>,
-    /// The names in erased statements, any of which may have been declared there.
-    pub(super) doubtful_names: FxHashSet<&'a str>,
-}
+pub(super) type Syntax<'a> = recovery::Parsed<'a, Statements<'a>>;
 
 /// Gives a tree even after errors, unless they leave too little of one to be worth checking.
 pub(super) fn parse<'a>(
@@ -31,18 +26,9 @@ pub(super) fn parse<'a>(
     if diagnostics.is_full() || !brackets::balance(&mut lexemes, file, diagnostics) {
         return None;
     }
-    let attempt = |lexemes: &[Lexeme]| {
-        Builder::run(file, arena, |b| {
-            FileParser::new().parse(b, lexemes.iter().map(Lexeme::for_parser))
-        })
+    let lexemes = layout::end_statements(&lexemes);
+    let grammar = |builder: &Builder<'a>, lexemes: &[Lexeme]| {
+        FileParser::new().parse(builder, for_parser(lexemes))
     };
-    let ((statements, errors), doubtful_names) = recovery::parse(
-        layout::end_statements(&lexemes),
-        file,
-        diagnostics,
-        attempt,
-        hints::explain,
-    )?;
-    diagnostics.extend(errors);
-    Some(Syntax { statements, doubtful_names })
+    recovery::parse(lexemes, file, arena, diagnostics, grammar, hints::explain)
 }

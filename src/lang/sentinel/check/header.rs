@@ -6,6 +6,7 @@ use sinter_runtime::Root;
 
 use super::{Checker, Meaning, Origin};
 use crate::lang::Module;
+use crate::lang::checking::Checks;
 use crate::lang::sentinel::ast::*;
 use crate::lang::sentinel::builtins::{self, Namespace};
 use crate::lang::sentinel::state::{Provider, State};
@@ -80,7 +81,7 @@ impl<'a> Checker<'a, '_, '_> {
         let is_name = name.text.chars().all(|c| c.is_alphanumeric() || c == '_');
         if alias.is_none() && !is_name && !matches!(import, Import::Failed) {
             let message = format!("\"{}\" cannot be the name of a variable", name.text);
-            self.error(name.span, message, "give it one with `as name`");
+            self.error_with_help(name.span, message, "give it one with `as name`");
         }
         let alias = alias.unwrap_or(name);
         self.bind(alias, Origin::Import(self.facts.imports.len()));
@@ -113,7 +114,11 @@ impl<'a> Checker<'a, '_, '_> {
                         standard().collect::<Vec<_>>().join(", ")
                     )
                 });
-                self.error(name.span, format!("the import \"{}\" is not {why}", name.text), help);
+                self.error_with_help(
+                    name.span,
+                    format!("the import \"{}\" is not {why}", name.text),
+                    help,
+                );
                 Import::Failed
             }
         }
@@ -128,14 +133,14 @@ impl<'a> Checker<'a, '_, '_> {
             let help = did_you_mean(member.text, names())
                 .unwrap_or_else(|| format!("it has: {}", names().collect::<Vec<_>>().join(", ")));
             let message = format!("the import \"{}\" has no `{}`", namespace.name, member.text);
-            self.error(member.span, message, help);
+            self.error_with_help(member.span, message, help);
         }
     }
 
     fn parameter(&mut self, name: Word<'a>, default: Option<&'a Expr<'a>>) {
         if builtins::find(name.text).is_some() {
             let message = format!("a parameter cannot be called `{}`", name.text);
-            self.error(name.span, message, "that is the name of a built-in");
+            self.error_with_help(name.span, message, "that is the name of a built-in");
         }
         self.declare(name, Origin::Binding);
         self.exprs(default);
@@ -150,7 +155,11 @@ impl<'a> Checker<'a, '_, '_> {
                 }
                 _ => {
                     let help = "write a number, a string, a bool, or a list or map of these";
-                    self.error(expr.span, "the default of a parameter must be a literal", help);
+                    self.error_with_help(
+                        expr.span,
+                        "the default of a parameter must be a literal",
+                        help,
+                    );
                 }
             }
         }

@@ -10,8 +10,9 @@ pub(super) use self::names::{Meaning, Origin, Slot, SlotId};
 use self::names::{Presence, Scope};
 use super::ast::*;
 use crate::lang::Compilation;
-use crate::lang::nesting::Nesting;
-use crate::source::{Diagnostic, Span};
+use crate::lang::checking::Checks;
+use crate::lang::checking::nesting::Nesting;
+use crate::source::{Diagnostic, Diagnostics, Span};
 
 /// What lowering needs to know besides the syntax tree.
 #[derive(Default)]
@@ -70,22 +71,15 @@ struct Checker<'a, 'l, 'c> {
     is_in_loop: bool,
 }
 
+impl Checks for Checker<'_, '_, '_> {
+    type Faulty = ();
+
+    fn bookkeeping(&mut self) -> (&mut Diagnostics, &mut Nesting) {
+        (&mut self.compilation.diagnostics, &mut self.nesting)
+    }
+}
+
 impl<'a> Checker<'a, '_, '_> {
-    fn report(&mut self, error: Diagnostic) {
-        self.compilation.diagnostics.push(error);
-    }
-
-    fn error(&mut self, span: Span, message: impl Into<String>, help: impl Into<String>) {
-        self.report(Diagnostic::error(message).at(span).help(help));
-    }
-
-    fn nested(&mut self, span: Span, inner: impl FnOnce(&mut Self)) {
-        if self.nesting.enter(span, &mut self.compilation.diagnostics) {
-            inner(self);
-            self.nesting.leave();
-        }
-    }
-
     fn statements(&mut self, statements: Statements<'a>) {
         statements.iter().for_each(|it| self.nested(it.span, |checker| checker.statement(it)));
     }
@@ -104,16 +98,18 @@ impl<'a> Checker<'a, '_, '_> {
     fn statement(&mut self, statement: &'a Statement<'a>) {
         let span = statement.span;
         match statement.kind {
-            StatementKind::Import { .. } => {
-                self.error(span, "an import must come first", "move it to the top of the file")
-            }
+            StatementKind::Import { .. } => self.error_with_help(
+                span,
+                "an import must come first",
+                "move it to the top of the file",
+            ),
             StatementKind::Param { .. } => {
                 let help = "move it to the top of the file, after any imports";
-                self.error(span, "a parameter must come before the statements", help)
+                self.error_with_help(span, "a parameter must come before the statements", help)
             }
             StatementKind::Function { name, .. } => {
                 let help = format!("write `{} = func(...) {{ ... }}`", name.text);
-                self.error(name.span, "a named function must be at the top level", help)
+                self.error_with_help(name.span, "a named function must be at the top level", help)
             }
             StatementKind::Expr(expr) => self.expr(expr),
             StatementKind::Assign { target, update, value } => {
@@ -132,15 +128,16 @@ impl<'a> Checker<'a, '_, '_> {
                 checker.statements(body);
                 checker.is_in_loop = outer;
             }),
-            StatementKind::Break | StatementKind::Continue if !self.is_in_loop => self.error(
-                span,
-                "this is not inside a loop",
-                "only a `for` can be left or continued",
-            ),
+            StatementKind::Break | StatementKind::Continue if !self.is_in_loop => self
+                .error_with_help(
+                    span,
+                    "this is not inside a loop",
+                    "only a `for` can be left or continued",
+                ),
             StatementKind::Return(value) => {
                 if !self.is_in_function() {
                     let help = "the result of a policy is the value of `main`";
-                    self.error(span, "`return` is not inside a function", help);
+                    self.error_with_help(span, "`return` is not inside a function", help);
                 }
                 self.expr(value);
             }
@@ -181,15 +178,19 @@ impl<'a> Checker<'a, '_, '_> {
                 self.expr(target);
                 if self.facts.import(object).is_some() {
                     let help = "an import can be changed only by its own functions";
-                    self.error(target.span, "cannot assign to a member of an import", help);
+                    self.error_with_help(
+                        target.span,
+                        "cannot assign to a member of an import",
+                        help,
+                    );
                 } else if let (true, ExprKind::Str(key)) = (is_selector, key.kind) {
                     let help = format!("write it as an index: `[\"{key}\"]`");
-                    self.error(target.span, "cannot assign through a selector", help);
+                    self.error_with_help(target.span, "cannot assign through a selector", help);
                 }
             }
             _ => {
                 let help = "only a variable or an index, such as `m[key]`, can be assigned";
-                self.error(target.span, "cannot assign to this", help)
+                self.error_with_help(target.span, "cannot assign to this", help)
             }
         }
     }
@@ -209,7 +210,7 @@ impl<'a> Checker<'a, '_, '_> {
                 self.read(name);
                 if self.facts.import(expr).is_some() {
                     let help = format!("select something from it: `{}.name`", name.text);
-                    self.error(name.span, "an import is not a value", help);
+                    self.error_with_help(name.span, "an import is not a value", help);
                 }
             }
             ExprKind::List(items) => self.exprs(items.iter().copied()),

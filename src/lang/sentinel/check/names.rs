@@ -10,6 +10,7 @@ use sinter_runtime::Value;
 
 use super::Checker;
 use crate::host::Host;
+use crate::lang::checking::{Checks, declared_twice};
 use crate::lang::sentinel::ast::{ExprKind, StatementKind, Statements, Word};
 use crate::lang::sentinel::builtins;
 use crate::source::{Diagnostic, Span};
@@ -95,9 +96,7 @@ impl<'a> Checker<'a, '_, '_> {
         if let Some(&first) =
             self.scopes[innermost].slots.get(name.text).filter(|_| name.text != "_")
         {
-            let error = Diagnostic::error(format!("`{}` is declared twice", name.text));
-            let first = self.facts.slots[first.0].name.span;
-            self.report(error.at(name.span).related(first, "it was first declared here"));
+            self.report(declared_twice(name.text, name.span, self.facts.slots[first.0].name.span));
         }
         self.add_slot(innermost, name, origin)
     }

@@ -1,11 +1,11 @@
 //! Expressions other than operators and quantifiers.
 
 use sinter_runtime::bytecode::{Operation, UnaryOp};
-use sinter_runtime::{Key, Str, Tags, Value};
+use sinter_runtime::{Key, Str, Tags};
 
-use super::{Lowerer, truth, undefined};
+use super::{Lowerer, undefined};
 use crate::lang::Member;
-use crate::lang::lowering::{after, apply, call_library, choose, constant, is};
+use crate::lang::lowering::{after, apply, call_library, choose, constant, flag, int, is};
 use crate::lang::sentinel::ast::{self, ExprKind, Prefix, Word};
 use crate::lang::sentinel::builtins::{self, decimal, operators};
 use crate::lang::sentinel::check::Import;
@@ -69,7 +69,7 @@ impl<'a> Lowerer<'a, '_, '_> {
             },
             ExprKind::Slice { object, low, high } => {
                 let mut arguments = vec![self.expr(object)];
-                arguments.push(low.map_or(constant(Value::int(0), span), |low| self.expr(low)));
+                arguments.push(low.map_or(int(0, span), |low| self.expr(low)));
                 arguments.extend(high.map(|high| self.expr(high)));
                 self.call(&operators::SLICE, arguments, span)
             }
@@ -97,8 +97,7 @@ impl<'a> Lowerer<'a, '_, '_> {
         if let Some(when) = when {
             let predicate = self.expr(when);
             value = self.test(predicate, |_, predicate| {
-                let skipped =
-                    choose(is(Tags::BOOL, &predicate), truth(true, span), undefined(span));
+                let skipped = choose(is(Tags::BOOL, &predicate), flag(true, span), undefined(span));
                 choose(predicate, value, skipped)
             });
         }

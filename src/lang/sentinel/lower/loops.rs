@@ -3,12 +3,12 @@
 //! Each is a counted loop over the items that a list has at its start, or over a copy of a map's
 //! keys, so its body may change the collection.
 
+use sinter_runtime::Tags;
 use sinter_runtime::bytecode::Operation;
-use sinter_runtime::{Tags, Value};
 
 use super::operators::only_bool;
-use super::{Lowerer, truth, undefined};
-use crate::lang::lowering::{after, apply, call_library, choose, constant, is, nil};
+use super::{Lowerer, undefined};
+use crate::lang::lowering::{after, apply, call_library, choose, flag, int, is, nil};
 use crate::lang::sentinel::ast::{self, Each, ExprKind, Quantifier};
 use crate::lang::sentinel::builtins::operators;
 use crate::source::Span;
@@ -37,7 +37,7 @@ impl<'a> Lowerer<'a, '_, '_> {
             let var = self.variables.add("_");
             let body = self.iteration(each, [Node::Get(var).at(span)], body).into();
             if bounds.len() == 1 {
-                bounds.insert(0, constant(Value::int(0), span));
+                bounds.insert(0, int(0, span));
             }
             return match <[Expr; 2]>::try_from(bounds) {
                 Ok([from, to]) => {
@@ -68,7 +68,7 @@ impl<'a> Lowerer<'a, '_, '_> {
         let is_list = is(Tags::ARRAY, &source);
         let list = apply(Operation::NewArray, [], span);
         let start = match quantifier {
-            Quantifier::All | Quantifier::Any => truth(quantifier == Quantifier::All, span),
+            Quantifier::All | Quantifier::Any => flag(quantifier == Quantifier::All, span),
             Quantifier::Filter => choose(is_list.clone(), list, apply(Operation::NewMap, [], span)),
             Quantifier::Map => list,
         };
@@ -83,7 +83,7 @@ impl<'a> Lowerer<'a, '_, '_> {
                 Quantifier::All => choose(held.clone(), nil(span), end_with(only_bool(held))),
                 Quantifier::Any => {
                     let otherwise = unless_bool(&held, set(undefined(span)));
-                    choose(held, end_with(truth(true, span)), otherwise)
+                    choose(held, end_with(flag(true, span)), otherwise)
                 }
                 Quantifier::Filter => {
                     let append = call_library(
@@ -130,7 +130,7 @@ impl<'a> Lowerer<'a, '_, '_> {
             Some(_) => self.iteration(each, [key, value], body),
             None => self.iteration(each, [item], body),
         };
-        let from = constant(Value::int(0), span).into();
+        let from = int(0, span).into();
         after(steps, Node::Count { var, from, to, inclusive: false, body: body.into() }.at(span))
     }
 

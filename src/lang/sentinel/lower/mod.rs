@@ -12,7 +12,7 @@ mod variables;
 
 use std::rc::Rc;
 
-use sinter_runtime::{Builtin, Error, Name, Result, Tags, Value};
+use sinter_runtime::{Builtin, Error, Name, Result, Tags};
 
 use super::ast::{self, ExprKind, StatementKind, Word};
 use super::check::{Facts, Import, Origin, SlotId};
@@ -20,9 +20,10 @@ use super::hooks::Sentinel;
 use super::state::State;
 use super::values::UNDEFINED;
 use super::{parameters, rules};
-use crate::lang::lowering::{Constants, after, call_builtin, choose, constant, is, nil};
-use crate::lang::native;
-use crate::lang::{Compilation, Member, Module, Purpose};
+use crate::lang::lowering::{
+    Constants, after, call_builtin, choose, constant, declare_absent, is, nil,
+};
+use crate::lang::{Compilation, Member, Module, Purpose, native};
 use crate::source::{SourceFile, Span};
 use crate::tree::{self, Expr, Node, Var};
 
@@ -108,10 +109,6 @@ fn undefined(span: Span) -> Expr {
     constant(UNDEFINED, span)
 }
 
-fn truth(value: bool, span: Span) -> Expr {
-    constant(Value::bool(value), span)
-}
-
 impl<'a> Lowerer<'a, '_, '_> {
     fn top_level(&mut self, statement: &'a ast::Statement<'a>, purpose: Purpose) -> Expr {
         let span = statement.span;
@@ -151,7 +148,7 @@ impl<'a> Lowerer<'a, '_, '_> {
         let remember = |(name, import): &(Word, Import)| {
             let var = self.compilation.top_level(&mut self.variables, name.text);
             self.variables.note(var, import.clone());
-            Node::Declare(var, constant(Value::ABSENT, name.span).into()).at(name.span)
+            declare_absent(var, name.span)
         };
         self.facts.imports.iter().map(remember).collect()
     }

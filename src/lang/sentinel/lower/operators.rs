@@ -6,10 +6,11 @@
 use sinter_runtime::Tags;
 use sinter_runtime::bytecode::{Comparison, Operation};
 
-use super::{Lowerer, truth, undefined};
-use crate::lang::lowering::{Chain, after, apply, balanced, choose, is};
+use super::{Lowerer, undefined};
+use crate::lang::lowering::{after, apply, choose, flag, is};
 use crate::lang::sentinel::ast::{self, ExprKind, Link, Operator};
 use crate::lang::sentinel::builtins::operators;
+use crate::lang::shallow::{Chain, balanced};
 use crate::source::Span;
 use crate::tree::{Expr, Node};
 
@@ -79,12 +80,12 @@ impl<'a> Lowerer<'a, '_, '_> {
             match is_exclusive {
                 true => choose(are_bools.at(span), differ, undefined(span)),
                 false => {
-                    let neither = choose(are_bools.at(span), truth(false, span), undefined(span));
-                    choose(right, truth(true, span), neither)
+                    let neither = choose(are_bools.at(span), flag(false, span), undefined(span));
+                    choose(right, flag(true, span), neither)
                 }
             }
         });
-        after(steps, if is_exclusive { rest } else { choose(left, truth(true, span), rest) })
+        after(steps, if is_exclusive { rest } else { choose(left, flag(true, span), rest) })
     }
 
     pub(super) fn negate(&mut self, value: Expr) -> Expr {

@@ -2,8 +2,8 @@
 
 use sinter_runtime::Error;
 
-use super::{Lowerer, truth, undefined};
-use crate::lang::lowering::{after, constant};
+use super::{Lowerer, undefined};
+use crate::lang::lowering::{after, constant, flag};
 use crate::lang::sentinel::ast::Word;
 use crate::lang::sentinel::builtins;
 use crate::lang::sentinel::check::{Origin, Slot, SlotId};
@@ -50,7 +50,7 @@ impl<'a> Lowerer<'a, '_, '_> {
                 _ => None,
             };
             steps.extend(first.map(|value| Node::Declare(home.value, value.into()).at(span)));
-            steps.extend(home.flag.map(|it| Node::Declare(it, truth(false, span).into()).at(span)));
+            steps.extend(home.flag.map(|it| Node::Declare(it, flag(false, span).into()).at(span)));
         }
         steps
     }
@@ -128,13 +128,13 @@ impl<'a> Lowerer<'a, '_, '_> {
             false => self.variables.hold(value, true, &mut steps),
         };
         let held = (!meaning.tested.is_empty()).then(|| value.clone());
-        let Home { value: var, flag } = self.homes[id.0];
+        let Home { value: var, flag: is_filled } = self.homes[id.0];
         let mut store = match self.facts.slots[id.0].is_declared_in_place() {
             true => Node::Declare(var, value.into()).at(span),
             false => Node::Assign(var, value.into()).at(span),
         };
-        if let Some(flag) = flag {
-            let fill = Node::Assign(flag, truth(true, span).into()).at(span);
+        if let Some(is_filled) = is_filled {
+            let fill = Node::Assign(is_filled, flag(true, span).into()).at(span);
             store = Node::Sequence(vec![store, fill]).at(span);
         }
         let Some(held) = held else { return store };

@@ -1,8 +1,8 @@
 //! Words for a syntax error, with advice where it looks like a habit from another language.
 
-use crate::lang::sentinel::lexer::{Lexeme, Token};
-use crate::lang::syntax_error::{SyntaxError, Vocabulary};
-use crate::source::{Diagnostic, SourceFile};
+use crate::lang::sentinel::lexer::Token;
+use crate::lang::syntax::{Site, Vocabulary};
+use crate::source::Diagnostic;
 
 const VOCABULARY: Vocabulary = Vocabulary {
     summaries: &[
@@ -15,17 +15,10 @@ const VOCABULARY: Vocabulary = Vocabulary {
     ],
 };
 
-pub(super) fn explain(
-    error: &SyntaxError<Token>,
-    lexemes: &[Lexeme],
-    index: usize,
-    file: &SourceFile,
-) -> Diagnostic {
-    let token = |index: usize| lexemes.get(index).map(|lexeme| lexeme.token);
-    let text = |index: usize| lexemes.get(index).map_or("", |lexeme| file.slice(lexeme.span));
-    let is_word = |index| text(index).starts_with(|c: char| c.is_ascii_lowercase());
-    let previous = index.wrapping_sub(1);
-    let help = match (text(0), text(previous), text(index)) {
+pub(super) fn explain(site: &Site<Token>) -> Diagnostic {
+    let Site { error, index, file, .. } = *site;
+    let is_word = |text: &str| text.starts_with(|c: char| c.is_ascii_lowercase());
+    let help = match (site.first(), site.text(-1), site.text(0)) {
         ("def" | "fn" | "function", ..) => "a function is written `name = func(x) { return x }`",
         ("var" | "let" | "const", ..) => "a name is declared by its first assignment: `x = 1`",
         ("while", ..) => "the only loop is `for collection as item { ... }`",
@@ -36,23 +29,23 @@ pub(super) fn explain(
         }
         (_, "return", _) => "`return` needs a value on its line; write `return undefined` for none",
         ("import", _, _) if index == 1 => "the name goes in quotes: `import \"strings\"`",
-        _ if token(index) == Some(Token::End) && text(index + 1) == "{" => {
+        _ if site.token(0) == Some(Token::End) && site.text(1) == "{" => {
             "put the `{` at the end of this line"
         }
-        _ if token(index) == Some(Token::Assign) && index == 1 && is_word(0) => {
+        _ if site.token(0) == Some(Token::Assign) && index == 1 && is_word(site.first()) => {
             "this word is reserved, so it cannot be a name"
         }
-        _ if token(index) == Some(Token::Assign) => "to compare, write `==` or `is`",
+        _ if site.token(0) == Some(Token::Assign) => "to compare, write `==` or `is`",
         _ if error.expects("a closing brace")
-            && matches!(token(index), Some(Token::If | Token::For | Token::Return))
-            || token(previous) == Some(Token::OpenCurly) && text(index) == "return" =>
+            && matches!(site.token(0), Some(Token::If | Token::For | Token::Return))
+            || site.token(-1) == Some(Token::OpenCurly) && site.text(0) == "return" =>
         {
             "a rule or a quantifier holds one expression; statements go in a function"
         }
-        _ if index == 0 && error.expects("for") && !matches!(text(0), "when" | "else") => {
+        _ if index == 0 && error.expects("for") && !matches!(site.first(), "when" | "else") => {
             "to go on from the line before, put the operator at the end of that line"
         }
-        _ if error.expects("a name") && !error.expects("true") && is_word(index) => {
+        _ if error.expects("a name") && !error.expects("true") && is_word(site.text(0)) => {
             "this word is reserved, so it cannot be a name"
         }
         _ => "",

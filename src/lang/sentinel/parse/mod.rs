@@ -1,18 +1,18 @@
 //! From a source file to its syntax tree, with every syntax error in it reported.
 
-mod actions;
+mod builder;
 mod hints;
 mod layout;
 pub(super) mod literal;
 
 use bumpalo::Bump;
 
-pub(super) use self::actions::Actions;
+pub(super) use self::builder::Builder;
 pub(super) use self::layout::ends_operand;
 use super::ast::Statements;
 use super::grammar::FileParser;
 use super::lexer::{self, Lexeme};
-use crate::lang::syntax::{Builder, brackets, recovery};
+use crate::lang::syntax::{brackets, for_parser, recovery};
 use crate::source::{Diagnostics, SourceFile};
 
 /// Gives a tree even after errors, unless they leave too little of one to be worth checking.
@@ -25,14 +25,10 @@ pub(super) fn parse<'a>(
     if diagnostics.is_full() || !brackets::balance(&mut lexemes, file, diagnostics) {
         return None;
     }
-    let attempt = |lexemes: &[Lexeme]| {
-        Builder::run(file, arena, |b| {
-            FileParser::new().parse(b, lexemes.iter().map(Lexeme::for_parser))
-        })
-    };
     let lexemes = layout::arrange(&lexemes, file);
-    let ((statements, errors), _) =
-        recovery::parse(lexemes, file, diagnostics, attempt, hints::explain)?;
-    diagnostics.extend(errors);
-    Some(statements)
+    let grammar = |builder: &Builder<'a>, lexemes: &[Lexeme]| {
+        FileParser::new().parse(builder, for_parser(lexemes))
+    };
+    let parsed = recovery::parse(lexemes, file, arena, diagnostics, grammar, hints::explain);
+    Some(parsed?.statements)
 }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use sinter_runtime::{Contract, Rule, Tag, Tags};
 
 use super::{Checker, Meaning};
+use crate::lang::checking::Checks;
 use crate::lang::module::Type;
 use crate::lang::sinter::advice;
 use crate::lang::sinter::ast::{
@@ -12,8 +13,7 @@ use crate::lang::sinter::ast::{
 };
 use crate::lang::sinter::shell::{Reliance, item_name, lies_in};
 use crate::library::messages;
-use crate::source::did_you_mean;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, did_you_mean};
 
 /// A few named types that each mention the last one twice would otherwise exhaust memory.
 const MOST_PARTS: usize = 10_000;

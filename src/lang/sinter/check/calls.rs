@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 use sinter_runtime::{CallProblem, Signature};
 
 use super::{Checker, Meaning};
+use crate::lang::checking::Checks;
 use crate::lang::sinter::ast::{Argument, Name};
 use crate::library::messages;
 use crate::source::Diagnostic;

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use sinter_runtime::{Contract, Shape, Signature};
 
-use super::names::declared_twice;
 use super::{Checker, Meaning, Role};
+use crate::lang::checking::{Checks, declared_twice};
 use crate::lang::module::Callable;
 use crate::lang::sinter::ast::{Extern, Function, Name, Parameter, StatementKind};
 use crate::lang::sinter::shell::Reliance;
@@ -165,7 +165,7 @@ impl<'a> Checker<'a, '_> {
                 help,
             );
         } else if first != name.span {
-            self.report(declared_twice(name, first));
+            self.report(declared_twice(name.text, name.span, first));
         } else if let Some(Meaning::Struct(_, shape)) = self.facts.meaning(owner)
             && shape.field(name.text).is_some()
         {

@@ -22,14 +22,15 @@ use self::names::Scopes;
 use super::ast::{self, BindingId};
 use super::parse::Syntax;
 use super::shell::{Earlier, Reliance};
-use crate::lang::assigned::{Assigned, Fork, Path};
+use crate::lang::checking::Checks;
+use crate::lang::checking::assigned::{Assigned, Fork, Path};
+use crate::lang::checking::nesting::Nesting;
+use crate::lang::imports::Import;
 use crate::lang::linker::ExternFunction;
-use crate::lang::loader::Import;
 use crate::lang::module::{Callable, Member, Type};
-use crate::lang::nesting::Nesting;
 use crate::lang::{Module, Purpose};
 use crate::library::Entry;
-use crate::source::{Diagnostic, Diagnostics, Span};
+use crate::source::{Diagnostics, Span};
 use crate::tree::Export;
 
 /// Something that a name can stand for.
@@ -200,29 +201,15 @@ enum Usage {
     Result,
 }
 
+impl Checks for Checker<'_, '_> {
+    type Faulty = ();
+
+    fn bookkeeping(&mut self) -> (&mut Diagnostics, &mut Nesting) {
+        (self.diagnostics, &mut self.nesting)
+    }
+}
+
 impl Checker<'_, '_> {
-    fn report(&mut self, diagnostic: Diagnostic) {
-        self.diagnostics.push(diagnostic);
-    }
-
-    fn error(&mut self, span: Span, message: impl Into<String>) {
-        self.report(Diagnostic::error(message).at(span));
-    }
-
-    fn error_with_help(&mut self, span: Span, message: impl Into<String>, help: impl Into<String>) {
-        self.report(Diagnostic::error(message).at(span).help(help));
-    }
-
-    /// Runs `inner` one level deeper, unless that would pass the limit.
-    fn nested<T: Default>(&mut self, span: Span, inner: impl FnOnce(&mut Self) -> T) -> T {
-        if !self.nesting.enter(span, self.diagnostics) {
-            return T::default();
-        }
-        let result = inner(self);
-        self.nesting.leave();
-        result
-    }
-
     /// Checks code that may not run at all, so that what it assigns does not count afterwards.
     fn perhaps(&mut self, inner: impl FnOnce(&mut Self)) {
         let fork = self.assigned.fork();

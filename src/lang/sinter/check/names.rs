@@ -3,21 +3,18 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Binding, Checker, Meaning, Role};
+use crate::lang::checking::locals::Locals;
+use crate::lang::checking::{Checks, declared_twice, used_too_early};
 use crate::lang::module::Member;
 use crate::lang::sinter::advice;
 use crate::lang::sinter::ast::{BindingId, Expr, ExprKind, Name};
 use crate::lang::sinter::shell::Reliance;
 use crate::library;
-use crate::source::did_you_mean;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, did_you_mean};
 
-/// The names declared below the top level. Finding one takes constant time at any depth.
 #[derive(Default)]
 pub(super) struct Scopes<'a> {
-    /// For each name, its bindings from the outermost in, each with the depth of its block.
-    visible: FxHashMap<&'a str, Vec<(BindingId, usize)>>,
-    /// For each open block, the names that it has declared.
-    blocks: Vec<Vec<&'a str>>,
+    locals: Locals<'a, BindingId>,
     /// The top-level variables and modules whose statements have not been reached.
     pub(super) awaited: FxHashSet<BindingId>,
     /// The top-level variables whose values are being checked.
@@ -27,17 +24,15 @@ pub(super) struct Scopes<'a> {
 
 impl Scopes<'_> {
     pub(super) fn is_top_level(&self) -> bool {
-        self.blocks.is_empty()
+        self.locals.is_top_level()
     }
 }
 
 impl<'a> Checker<'a, '_> {
     pub(super) fn in_scope(&mut self, inner: impl FnOnce(&mut Self)) {
-        self.scopes.blocks.push(Vec::new());
+        self.scopes.locals.open();
         inner(self);
-        for name in self.scopes.blocks.pop().into_iter().flatten() {
-            self.scopes.visible.get_mut(name).and_then(Vec::pop);
-        }
+        self.scopes.locals.close();
     }
 
     pub(super) fn next_binding(&self) -> BindingId {
@@ -57,19 +52,9 @@ impl<'a> Checker<'a, '_> {
         if name.text == "_" {
             return id;
         }
-        let depth = self.scopes.blocks.len();
-        let earlier = match self.scopes.blocks.last_mut() {
-            Some(block) => {
-                block.push(name.text);
-                let bindings = self.scopes.visible.entry(name.text).or_default();
-                let earlier = bindings
-                    .last()
-                    .filter(|&&(_, its_depth)| its_depth == depth)
-                    .map(|&(id, _)| id);
-                bindings.push((id, depth));
-                earlier
-            }
-            None => Some(*self.facts.top_level.entry(name.text).or_insert(id))
+        let earlier = match self.scopes.is_top_level() {
+            false => self.scopes.locals.declare(name.text, id),
+            true => Some(*self.facts.top_level.entry(name.text).or_insert(id))
                 .filter(|&first| first != id),
         };
         if let Some(earlier) = earlier {
@@ -81,16 +66,17 @@ impl<'a> Checker<'a, '_> {
             });
             let help = are_variables
                 .then_some("choose another name, or declare it once with `var` and assign to it");
-            self.report(declared_twice(name, self.facts.binding(earlier).span).maybe_help(help));
+            self.report(
+                declared_twice(name.text, name.span, self.facts.binding(earlier).span)
+                    .maybe_help(help),
+            );
         }
         id
     }
 
     fn find(&mut self, name: &'a Name<'a>) -> Option<BindingId> {
         let text = name.text;
-        if let Some(&(local, _)) =
-            self.scopes.visible.get(text).and_then(|bindings| bindings.last())
-        {
+        if let Some(local) = self.scopes.locals.get(text) {
             return Some(local);
         }
         self.rely_on(name, Reliance::Value);
@@ -230,15 +216,12 @@ impl<'a> Checker<'a, '_> {
     fn unknown(&mut self, name: &Name, help: Option<&str>) {
         let text = name.text;
         let error = if let Some(&later) = self.facts.top_level.get(text) {
-            let error = Diagnostic::error(format!("`{text}` is used before its declaration"));
-            error.related(self.facts.binding(later).span, "it is declared here")
+            used_too_early(text, self.facts.binding(later).span)
         } else if self.syntax.doubtful_names.contains(text) || self.diagnostics.is_full() {
             return;
         } else {
-            let locals = self.scopes.blocks.iter().flatten();
-            let known = locals
-                .chain(self.facts.top_level.keys())
-                .copied()
+            let known = (self.scopes.locals.names())
+                .chain(self.facts.top_level.keys().copied())
                 .chain(self.earlier_names())
                 .chain(library::names());
             let advice = advice::for_name(text).or_else(|| did_you_mean(text, known));
@@ -311,10 +294,4 @@ impl<'a> Checker<'a, '_> {
             }
         }
     }
-}
-
-pub(super) fn declared_twice(name: &Name, first: Span) -> Diagnostic {
-    Diagnostic::error(format!("`{}` is declared twice", name.text))
-        .at(name.span)
-        .related(first, "it was first declared here")
 }

@@ -4,6 +4,7 @@ use std::mem;
 
 use super::items::Owner;
 use super::{Checker, FunctionState, Loop, Meaning, Role, Usage};
+use crate::lang::checking::Checks;
 use crate::lang::sinter::ast::*;
 use crate::source::Span;
 

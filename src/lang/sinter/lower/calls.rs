@@ -3,7 +3,8 @@
 use sinter_runtime::bytecode::Operation;
 use sinter_runtime::{Gc, Shape};
 
-use super::{Lowerer, after, apply};
+use super::Lowerer;
+use crate::lang::lowering::{after, apply};
 use crate::lang::sinter::ast::{self, Argument};
 use crate::lang::sinter::check::Meaning;
 use crate::source::Span;

@@ -1,9 +1,9 @@
 //! Array and map literals, repetitions and comprehensions.
 
-use sinter_runtime::Value;
 use sinter_runtime::bytecode::Operation;
 
-use super::{Lowerer, after, apply, constant, nil};
+use super::Lowerer;
+use crate::lang::lowering::{after, apply, int, nil};
 use crate::lang::sinter::ast::{self, Clause};
 use crate::source::Span;
 use crate::tree::{Expr, Node};
@@ -29,7 +29,7 @@ impl<'a> Lowerer<'a, '_, '_> {
         let array = self.call_library("_reserve", [count.clone()], span);
         let array = self.variables.hold(array, false, &mut steps);
         let body = self.call_library("push", [array.clone(), item], span).into();
-        let from = constant(Value::int(0), span).into();
+        let from = int(0, span).into();
         steps.push(
             Node::Count {
                 var: self.variables.add("_"),

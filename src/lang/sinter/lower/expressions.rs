@@ -3,8 +3,9 @@
 use sinter_runtime::bytecode::Operation;
 use sinter_runtime::{Value, Writes};
 
-use super::{Lowerer, apply, constant, nil};
-use crate::lang::lowering::balanced;
+use super::Lowerer;
+use crate::lang::lowering::{apply, constant, int, nil};
+use crate::lang::shallow::balanced;
 use crate::lang::sinter::ast::{self, ExprKind, FormatPart, UnaryOp};
 use crate::lang::sinter::check::Meaning;
 use crate::library::{Definition, Entry};
@@ -69,10 +70,8 @@ impl<'a> Lowerer<'a, '_, '_> {
                 self.index(parts, None, span)
             }
             ExprKind::Slice { object, start, end, inclusive } => {
-                let mut arguments = vec![
-                    self.expr(object),
-                    start.map_or(constant(Value::int(0), span), |start| self.expr(start)),
-                ];
+                let mut arguments =
+                    vec![self.expr(object), start.map_or(int(0, span), |start| self.expr(start))];
                 arguments.extend(end.map(|end| self.expr(end)));
                 let builtin = if end.is_none() {
                     "_slice_from"
@@ -145,7 +144,7 @@ impl<'a> Lowerer<'a, '_, '_> {
             .iter()
             .rposition(|part| part.value().is_some_and(|value| !self.is_inert(value)))
             .unwrap_or(0);
-        let plain = || constant(Value::int(0), span);
+        let plain = || int(0, span);
         let mut arguments = Vec::new();
         for (index, part) in parts.iter().enumerate() {
             arguments.extend(match *part {

@@ -1,9 +1,9 @@
 //! `for` loops, and the `for` clauses of comprehensions.
 
-use sinter_runtime::Value;
 use sinter_runtime::bytecode::Operation;
 
-use super::{Lowerer, after, apply, constant};
+use super::Lowerer;
+use crate::lang::lowering::{after, apply, int};
 use crate::lang::sinter::ast::{self, Argument, ExprKind};
 use crate::source::Span;
 use crate::tree::{Expr, Node};
@@ -79,7 +79,7 @@ impl<'a> Lowerer<'a, '_, '_> {
             ("range", 1 | 2) | ("..=", _) => {
                 let mut bounds = held(self, &parts);
                 let to = bounds.remove(parts.len() - 1);
-                let from = bounds.pop().unwrap_or(constant(Value::int(0), source.span));
+                let from = bounds.pop().unwrap_or(int(0, source.span));
                 Source::Count { from, to, inclusive: name == "..=" }
             }
             ("enumerate", 1) | ("zip", 2..) => {
@@ -150,7 +150,7 @@ impl<'a> Lowerer<'a, '_, '_> {
                 return Node::Each { var, iterable: iterable.into(), body }.at(span);
             }
             Source::Count { from, to, inclusive } => (from, to, inclusive),
-            Source::Rows { count, .. } => (constant(Value::int(0), span), count, false),
+            Source::Rows { count, .. } => (int(0, span), count, false),
         };
         Node::Count { var, from: from.into(), to: to.into(), inclusive, body }.at(span)
     }

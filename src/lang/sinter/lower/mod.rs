@@ -24,7 +24,7 @@ use super::hooks::Sinter;
 use super::parse::Syntax;
 use super::prelude;
 use crate::host::Host;
-use crate::lang::lowering::{Constants, after, apply, call_builtin, constant, nil};
+use crate::lang::lowering::{Constants, apply, call_builtin, constant, nil};
 use crate::lang::module::Member;
 use crate::lang::{Compilation, Module};
 use crate::library::{self, Definition, Entry};

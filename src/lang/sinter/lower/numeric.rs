@@ -1,9 +1,10 @@
 //! The two forms of the numeric library that are more than calls: `m[i, j]` and `for x in progress(xs)`.
 
+use sinter_runtime::Tags;
 use sinter_runtime::bytecode::{BinaryOp, Comparison, Operation};
-use sinter_runtime::{Tags, Value};
 
-use super::{Lowerer, after, apply, constant, nil};
+use super::Lowerer;
+use crate::lang::lowering::{after, apply, assign, get, int, when};
 use crate::lang::sinter::ast::{self, Argument, ExprKind};
 use crate::source::Span;
 use crate::tree::{Expr, Node};
@@ -62,7 +63,7 @@ impl<'a> Lowerer<'a, '_, '_> {
         span: Span,
         walk: impl FnOnce(&mut Self, Expr) -> Expr,
     ) -> Expr {
-        let (get, int) = (|var| Node::Get(var).at(span), |int| constant(Value::int(int), span));
+        let (get, int) = (|var| get(var, span), |value| int(value, span));
         let mut steps = Vec::new();
         let task = self.call_library("_progress_start", [items], span);
         let [task, done, due] =
@@ -72,13 +73,8 @@ impl<'a> Lowerer<'a, '_, '_> {
         let is_due = apply(Operation::Compare(Comparison::Ge), [get(done), get(due)], span);
         let one_more = apply(Operation::Binary(BinaryOp::WrappingAdd), [get(done), int(1)], span);
         let count = Node::Sequence(vec![
-            Node::If(
-                is_due.into(),
-                Node::Assign(due, step.into()).at(span).into(),
-                nil(span).into(),
-            )
-            .at(span),
-            Node::Assign(done, one_more.into()).at(span),
+            when(is_due, assign(due, step, span)),
+            assign(done, one_more, span),
         ]);
         self.progress_tasks.push(task);
         steps.push(walk(self, count.at(span)));

@@ -2,8 +2,9 @@
 
 use sinter_runtime::bytecode::{BinaryOp, Comparison, Operation};
 
-use super::{Lowerer, after, apply};
-use crate::lang::lowering::{Chain, balanced};
+use super::Lowerer;
+use crate::lang::lowering::{after, apply};
+use crate::lang::shallow::{Chain, balanced};
 use crate::lang::sinter::ast::{self, CompareOp, ExprKind, Operator};
 use crate::source::Span;
 use crate::tree::{Expr, Node};

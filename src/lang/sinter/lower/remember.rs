@@ -1,10 +1,8 @@
 //! What an input of the shell leaves behind for the inputs after it.
 
-use sinter_runtime::Value;
-
 use super::Lowerer;
 use crate::host::Host;
-use crate::lang::lowering::constant;
+use crate::lang::lowering::declare_absent;
 use crate::lang::sinter::ast::{BindingId, Statement};
 use crate::lang::sinter::check::Meaning;
 use crate::lang::sinter::parse::Syntax;
@@ -38,8 +36,8 @@ impl<'a> Lowerer<'a, '_, '_> {
                     // These have no value, but must be seen to be declared.
                     Meaning::Type(_) | Meaning::Module(_) => {
                         let span = statement.span;
-                        let declare = Node::Declare(var, constant(Value::ABSENT, span).into());
-                        *code = Node::Sequence(vec![code.clone(), declare.at(span)]).at(span);
+                        *code =
+                            Node::Sequence(vec![code.clone(), declare_absent(var, span)]).at(span);
                     }
                     _ => {}
                 }

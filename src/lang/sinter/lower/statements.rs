@@ -3,7 +3,8 @@
 use sinter_runtime::Value;
 use sinter_runtime::bytecode::{BinaryOp, Operation};
 
-use super::{Lowerer, after, apply, checked, constant, nil};
+use super::{Lowerer, checked};
+use crate::lang::lowering::{after, apply, constant, nil};
 use crate::lang::sinter::ast::{self, ExprKind, Operator, StatementKind};
 use crate::lang::sinter::check::Meaning;
 use crate::source::Span;

@@ -1,58 +1,22 @@
 //! What the grammar's actions call to make nodes. Positions are the offsets that the parser gives.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 
-use bumpalo::Bump;
 use sinter_runtime::bytecode::UnaryOp::Neg;
 
 use super::literal::{self, Flaw};
 use crate::lang::sinter::ast::*;
+use crate::lang::sinter::lexer::Token;
+use crate::lang::syntax;
 use crate::library::format::Spec;
-use crate::source::{Diagnostic, SourceFile, Span};
+use crate::source::{Diagnostic, Span};
 
-pub(crate) struct Builder<'a> {
-    file: &'a SourceFile,
-    arena: &'a Bump,
-    /// Bad literals. Each gets a harmless value and the parse goes on.
-    errors: RefCell<Vec<Diagnostic>>,
-}
+pub(crate) type Builder<'a> = syntax::Builder<'a, Token>;
 
 impl<'a> Builder<'a> {
-    pub(super) fn new(file: &'a SourceFile, arena: &'a Bump) -> Self {
-        Self { file, arena, errors: RefCell::default() }
-    }
-
-    pub(super) fn into_errors(self) -> Vec<Diagnostic> {
-        self.errors.into_inner()
-    }
-
-    pub(crate) fn span(&self, start: u32, end: u32) -> Span {
-        Span { start, end }
-    }
-
-    fn text(&self, start: u32, end: u32) -> &'a str {
-        self.file.slice(Span { start, end })
-    }
-
-    pub(crate) fn node<T>(&self, node: T) -> &'a T {
-        self.arena.alloc(node)
-    }
-
-    pub(crate) fn list<T>(&self, items: Vec<T>) -> &'a [T] {
-        self.arena.alloc_slice_fill_iter(items)
-    }
-
-    pub(crate) fn expr(&self, start: u32, kind: ExprKind<'a>, end: u32) -> &'a Expr<'a> {
-        self.node(Expr { kind, span: Span { start, end } })
-    }
-
-    pub(crate) fn ty(&self, start: u32, kind: TypeKind<'a>, end: u32) -> &'a Type<'a> {
-        self.node(Type { kind, span: Span { start, end } })
-    }
-
     pub(crate) fn name(&self, start: u32, end: u32) -> &'a Name<'a> {
         self.node(Name {
-            text: self.text(start, end),
+            text: self.text(Span { start, end }),
             span: Span { start, end },
             binding: Cell::new(None),
         })
@@ -65,7 +29,9 @@ impl<'a> Builder<'a> {
         kind: fn(&'a [&'a Expr<'a>]) -> ExprKind<'a>,
     ) -> &'a Expr<'a> {
         match items[..] {
-            [first, .., last] => self.expr(first.span.start, kind(self.list(items)), last.span.end),
+            [first, .., last] => {
+                self.placed(first.span.start, kind(self.list(items)), last.span.end)
+            }
             _ => items[0],
         }
     }
@@ -81,20 +47,19 @@ impl<'a> Builder<'a> {
         kind: fn(&'a Expr<'a>, &'a [(Op, &'a Expr<'a>)]) -> ExprKind<'a>,
     ) -> &'a Expr<'a> {
         let end = rest.last().map_or(first, |(_, last)| last).span.end;
-        self.expr(first.span.start, kind(first, self.list(rest)), end)
+        self.placed(first.span.start, kind(first, self.list(rest)), end)
     }
 
     /// A minus sign is made part of the number that it precedes.
     pub(crate) fn unary(&self, start: u32, op: UnaryOp, operand: &'a Expr<'a>) -> &'a Expr<'a> {
-        let is_unsigned =
-            || self.file.slice(operand.span).starts_with(|c: char| c.is_ascii_digit());
+        let is_unsigned = || self.text(operand.span).starts_with(|c: char| c.is_ascii_digit());
         let kind = match operand.kind {
             ExprKind::Number(number) if op == UnaryOp::Arithmetic(Neg) && is_unsigned() => {
                 self.try_negate(number, operand.span.end).map(ExprKind::Number)
             }
             _ => None,
         };
-        self.expr(start, kind.unwrap_or(ExprKind::Unary(op, operand)), operand.span.end)
+        self.placed(start, kind.unwrap_or(ExprKind::Unary(op, operand)), operand.span.end)
     }
 
     /// The negative of the literal that ends at `end`, as the bound of a type.
@@ -105,9 +70,8 @@ impl<'a> Builder<'a> {
     /// The digits of the smallest int are too large by one until its sign arrives, so that
     /// complaint, if it was the last one made, is taken back.
     fn try_negate(&self, number: Number, end: u32) -> Option<Number> {
-        let is_about_this = |error: &mut Diagnostic| error.span.is_some_and(|span| span.end == end);
         match number {
-            Number::Int(i64::MIN) => self.errors.borrow_mut().pop_if(is_about_this).map(|_| number),
+            Number::Int(i64::MIN) => self.retract(end).then_some(number),
             Number::Int(int) => Some(Number::Int(-int)),
             Number::Float(float) => Some(Number::Float(-float)),
         }
@@ -115,7 +79,7 @@ impl<'a> Builder<'a> {
 
     /// The arithmetic or bit operator written there, alone or before an `=`.
     pub(crate) fn operator(&self, start: u32, end: u32) -> Operator<BinaryOp> {
-        let written = self.text(start, end).trim_end_matches('=');
+        let written = self.text(Span { start, end }).trim_end_matches('=');
         // Anything else is one of the dashes that the lexer has reported and taken for a minus.
         let op = BINARY_SYMBOLS
             .iter()
@@ -143,9 +107,9 @@ impl<'a> Builder<'a> {
     }
 
     pub(crate) fn number(&self, start: u32, end: u32) -> Number {
-        let text = self.text(start, end);
+        let text = self.text(Span { start, end });
         literal::number(text).unwrap_or_else(|flaw| {
-            self.report(start, flaw);
+            self.report_flaw(start, flaw);
             Number::Int(if text.replace('_', "").parse() == Ok(i64::MIN.unsigned_abs()) {
                 i64::MIN
             } else {
@@ -161,7 +125,7 @@ impl<'a> Builder<'a> {
                 "the bound of a type must be a number or `inf`, not `{}`",
                 name.text
             ));
-            self.errors.borrow_mut().push(error.at(name.span));
+            self.report(error.at(name.span));
             return Number::Float(f64::NAN);
         }
         Number::Float(f64::INFINITY)
@@ -176,29 +140,28 @@ impl<'a> Builder<'a> {
     }
 
     fn unescape(&self, start: u32, end: u32, is_format: bool) -> &'a str {
-        let text = self.text(start, end);
+        let text = self.text(Span { start, end });
         if !text.contains(['\\', '{', '}']) {
             return text;
         }
-        let value = literal::unescape(text, is_format).map_err(|flaw| self.report(start, flaw));
-        self.arena.alloc_str(&value.unwrap_or_default())
+        let value =
+            literal::unescape(text, is_format).map_err(|flaw| self.report_flaw(start, flaw));
+        self.keep(&value.unwrap_or_default())
     }
 
     pub(crate) fn spec(&self, start: u32, end: u32) -> Spec {
-        Spec::parse(self.text(start, end)).unwrap_or_else(|message| {
+        Spec::parse(self.text(Span { start, end })).unwrap_or_else(|message| {
             let help = "a format is `[[fill]align][+][0][width][,][.precision][f e g d x b %]`";
-            self.errors
-                .borrow_mut()
-                .push(Diagnostic::error(message).at(Span { start, end }).help(help));
+            self.report(Diagnostic::error(message).at(Span { start, end }).help(help));
             Spec::default()
         })
     }
 
-    fn report(&self, literal_start: u32, flaw: Flaw) {
+    fn report_flaw(&self, literal_start: u32, flaw: Flaw) {
         let span = Span {
             start: literal_start + flaw.range.start as u32,
             end: literal_start + flaw.range.end as u32,
         };
-        self.errors.borrow_mut().push(Diagnostic::error(flaw.message).at(span).help(flaw.help));
+        self.report(Diagnostic::error(flaw.message).at(span).help(flaw.help));
     }
 }

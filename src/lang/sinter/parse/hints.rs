@@ -1,10 +1,9 @@
 //! Words for a syntax error, with advice where it looks like a habit from another language.
 
 use super::layout::wants_more;
-use crate::lang::sinter::lexer::{Lexeme, Token};
-use crate::lang::syntax_error::{SyntaxError, Vocabulary};
-use crate::source::did_you_mean;
-use crate::source::{Diagnostic, SourceFile};
+use crate::lang::sinter::lexer::Token;
+use crate::lang::syntax::{Site, Vocabulary};
+use crate::source::{Diagnostic, did_you_mean};
 
 const VOCABULARY: Vocabulary = Vocabulary {
     summaries: &[
@@ -23,18 +22,13 @@ const VOCABULARY: Vocabulary = Vocabulary {
 const STATEMENT_KEYWORDS: [&str; 10] =
     ["let", "var", "fn", "for", "while", "if", "return", "struct", "import", "try"];
 
-/// `lexemes` start with the statement that failed, and the parser stopped at the one at `index`.
-pub(super) fn explain(
-    error: &SyntaxError<Token>,
-    lexemes: &[Lexeme],
-    index: usize,
-    file: &SourceFile,
-) -> Diagnostic {
+pub(super) fn explain(site: &Site<Token>) -> Diagnostic {
+    let Site { error, file, .. } = *site;
     let found = match error.found {
         Some(Token::FormatSpec) if error.span.start < error.span.end => "a format".to_owned(),
         found => error.describe_found(file, matches!(found, Some(Token::Str | Token::FormatStart))),
     };
-    let site = Site { error, lexemes, index, file };
+
     let help = site
         .foreign_word()
         .or_else(|| site.foreign_shape())
@@ -43,31 +37,7 @@ pub(super) fn explain(
     error.diagnostic(&VOCABULARY, &found).maybe_help(help)
 }
 
-struct Site<'a> {
-    error: &'a SyntaxError<Token>,
-    lexemes: &'a [Lexeme],
-    index: usize,
-    file: &'a SourceFile,
-}
-
-impl Site<'_> {
-    /// The lexeme that many places after the offending one.
-    fn near(&self, offset: isize) -> Option<&Lexeme> {
-        self.lexemes.get(self.index.checked_add_signed(offset)?)
-    }
-
-    fn token(&self, offset: isize) -> Option<Token> {
-        self.near(offset).map(|lexeme| lexeme.token)
-    }
-
-    fn text(&self, offset: isize) -> &str {
-        self.near(offset).map_or("", |lexeme| self.file.slice(lexeme.span))
-    }
-
-    fn first(&self) -> &str {
-        self.text(-(self.index as isize))
-    }
-
+impl Site<'_, Token> {
     /// Whether `text` comes earlier in the statement, on the line of the error.
     fn follows(&self, text: &str) -> bool {
         let line = self.file.line(self.error.span);

@@ -13,8 +13,8 @@ pub(super) use self::layout::wants_more;
 use super::ast::Statement;
 use super::grammar::FileParser;
 use super::lexer::{self, Lexeme};
-use crate::lang::syntax::{brackets, recovery};
-use crate::lang::syntax_error::SyntaxError;
+use crate::lang::syntax::recovery::{self, Parsed};
+use crate::lang::syntax::{brackets, for_parser};
 use crate::source::{Diagnostics, SourceFile, Span};
 
 /// A parsed file.
@@ -50,14 +50,11 @@ pub(crate) fn parse<'a>(
     let blocks_are_sound = brackets::balance(&mut lexemes, file, diagnostics);
     layout::end_statements(&mut lexemes, file);
 
-    let attempt = |lexemes: &[Lexeme]| {
-        let builder = Builder::new(file, arena);
-        let statements = FileParser::new().parse(&builder, lexemes.iter().map(Lexeme::for_parser));
-        Ok((statements.map_err(SyntaxError::new)?, builder.into_errors()))
+    let grammar = |builder: &Builder<'a>, lexemes: &[Lexeme]| {
+        FileParser::new().parse(builder, for_parser(lexemes))
     };
-    let ((statements, errors), doubtful_names) =
-        recovery::parse(lexemes, file, diagnostics, attempt, hints::explain)?;
-    diagnostics.extend(errors);
+    let Parsed { statements, doubtful_names, notes: () } =
+        recovery::parse(lexemes, file, arena, diagnostics, grammar, hints::explain)?;
     blocks_are_sound.then_some(Syntax {
         file,
         statements,

@@ -6,7 +6,6 @@
 //! type remembers its source and the names that it relied on, and an input that changes one of those
 //! is compiled together with it ([`revision`]).
 
-mod editing;
 mod revision;
 
 use std::rc::Rc;
@@ -15,7 +14,6 @@ use bumpalo::Bump;
 use rustc_hash::{FxHashMap, FxHashSet};
 use sinter_runtime::{Gc, Heap, Name, Root, Rule, Shape, Value};
 
-pub(in crate::lang) use self::editing::PROMPT;
 use self::revision::Revision;
 use super::ast::{Statement, StatementKind};
 use super::check::{self, Meaning, Role, Setting};

@@ -3,25 +3,20 @@
 use sinter_runtime::Value;
 
 use crate::lang::sakura::ast::*;
-use crate::lang::syntax::Builder;
+use crate::lang::sakura::lexer::Token;
+use crate::lang::syntax;
 use crate::source::{Diagnostic, Span};
 
-pub(crate) trait Actions<'a> {
-    fn operator(&self, span: Span) -> Operator;
-    fn sign(&self, sign: Span, operand: &'a Expr<'a>) -> ExprKind<'a>;
-    fn constant(&self, span: Span) -> Value;
-    fn number(&self, span: Span) -> Value;
-    fn string(&self, span: Span) -> &'a str;
-}
+pub(crate) type Builder<'a> = syntax::Builder<'a, Token>;
 
-impl<'a> Actions<'a> for Builder<'a> {
-    fn operator(&self, span: Span) -> Operator {
+impl<'a> Builder<'a> {
+    pub(crate) fn operator(&self, span: Span) -> Operator {
         // Anything else has been reported by the lexer, so the tree will not run.
         let known = OPERATORS.iter().find(|entry| entry.0 == self.text(span));
         known.map_or(Operator::And, |entry| entry.1)
     }
 
-    fn sign(&self, sign: Span, operand: &'a Expr<'a>) -> ExprKind<'a> {
+    pub(crate) fn sign(&self, sign: Span, operand: &'a Expr<'a>) -> ExprKind<'a> {
         match (self.text(sign), operand.kind) {
             ("+", _) => ExprKind::Prefix(Prefix::Plus, operand),
             (_, ExprKind::Constant(value)) if let Some(number) = value.as_float() => {
@@ -31,14 +26,14 @@ impl<'a> Actions<'a> for Builder<'a> {
         }
     }
 
-    fn constant(&self, span: Span) -> Value {
+    pub(crate) fn constant(&self, span: Span) -> Value {
         match self.text(span) {
             "NULL" => Value::NIL,
             text => Value::bool(text == "TRUE"),
         }
     }
 
-    fn number(&self, span: Span) -> Value {
+    pub(crate) fn number(&self, span: Span) -> Value {
         Value::float(self.text(span).parse().unwrap_or_else(|_| {
             let help = "a number looks like `42`, `2.5` or `9e9`";
             self.report(Diagnostic::error("this is not a valid number").at(span).help(help));
@@ -47,7 +42,7 @@ impl<'a> Actions<'a> for Builder<'a> {
     }
 
     /// The escapes are Java's, so a character beyond `\uffff` is written as two.
-    fn string(&self, span: Span) -> &'a str {
+    pub(crate) fn string(&self, span: Span) -> &'a str {
         let text = self.text(Span { start: span.start + 1, end: span.end - 1 });
         if !text.contains('\\') {
             return text;

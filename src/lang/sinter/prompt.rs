@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
+use super::lexer::{self, Token};
+use super::parse::wants_more;
 use crate::lang::prompt::{self, Colour, Colours, Help, Prompt};
-use crate::lang::sinter::lexer::{self, Token};
-use crate::lang::sinter::parse::wants_more;
 use crate::library;
 use crate::source::{Diagnostics, SourceMap};
 
-pub(in crate::lang) const PROMPT: Prompt =
+pub(super) const PROMPT: Prompt =
     Prompt { is_incomplete, colour, show: |_, value| Ok(library::outline(value)), builtins };
 
 fn tokens(text: &str) -> Vec<(Token, Range<usize>)> {
@@ -44,21 +44,17 @@ fn is_incomplete(text: &str) -> bool {
 }
 
 fn colour(text: &str) -> Colours {
-    let classify = |(token, range): (Token, Range<usize>)| {
-        let colour = match token {
-            Token::Number | Token::True | Token::False | Token::Nil => Some(Colour::Literal),
-            Token::Str
-            | Token::Unterminated
-            | Token::FormatStart
-            | Token::FormatText
-            | Token::FormatSpec
-            | Token::FormatEnd => Some(Colour::Text),
-            Token::Name | Token::Invalid => None,
-            _ => text[range.clone()].starts_with(char::is_alphabetic).then_some(Colour::Keyword),
-        };
-        (range, colour)
-    };
-    prompt::colours(text, tokens(text).into_iter().map(classify), "#")
+    prompt::colours(text, tokens(text), "#", |token| match token {
+        Token::Name | Token::Invalid => None,
+        Token::Number | Token::True | Token::False | Token::Nil => Some(Colour::Literal),
+        Token::Str
+        | Token::Unterminated
+        | Token::FormatStart
+        | Token::FormatText
+        | Token::FormatSpec
+        | Token::FormatEnd => Some(Colour::Text),
+        _ => Some(Colour::Keyword),
+    })
 }
 
 fn builtins() -> Vec<Help> {

@@ -5,38 +5,34 @@ use sinter_runtime::bytecode::Comparison;
 
 use super::literal;
 use crate::lang::sentinel::ast::*;
+use crate::lang::sentinel::lexer::Token;
 use crate::lang::sentinel::values::UNDEFINED;
-use crate::lang::syntax::Builder;
+use crate::lang::syntax;
 use crate::source::{Diagnostic, Span};
 
-pub(crate) trait Actions<'a> {
-    fn operator(&self, span: Span) -> Operator;
-    fn link(&self, span: Span, operand: Option<&'a Expr<'a>>) -> Link<'a>;
-    fn inequality(&self, span: Span, operand: &'a Expr<'a>) -> Link<'a>;
-    fn chain(&self, first: &'a Expr<'a>, links: Vec<Link<'a>>, end: u32) -> &'a Expr<'a>;
-    fn prefix(&self, operator: Span, operand: &'a Expr<'a>) -> &'a Expr<'a>;
-    fn quantifier(&self, span: Span) -> Quantifier;
-    fn constant(&self, span: Span) -> Value;
-    fn number(&self, span: Span) -> Value;
-    fn string(&self, span: Span) -> &'a str;
-}
+pub(crate) type Builder<'a> = syntax::Builder<'a, Token>;
 
-impl<'a> Actions<'a> for Builder<'a> {
-    fn operator(&self, span: Span) -> Operator {
+impl<'a> Builder<'a> {
+    pub(crate) fn operator(&self, span: Span) -> Operator {
         // Anything else has been reported by the lexer, so the tree will not run.
         let known = OPERATORS.iter().find(|entry| entry.0 == self.text(span));
         known.map_or(Operator::And, |entry| entry.1)
     }
 
-    fn link(&self, span: Span, operand: Option<&'a Expr<'a>>) -> Link<'a> {
+    pub(crate) fn link(&self, span: Span, operand: Option<&'a Expr<'a>>) -> Link<'a> {
         Link { operator: self.operator(span), is_negated: false, operand, span }
     }
 
-    fn inequality(&self, span: Span, operand: &'a Expr<'a>) -> Link<'a> {
+    pub(crate) fn inequality(&self, span: Span, operand: &'a Expr<'a>) -> Link<'a> {
         Link { operator: Operator::Compare(Comparison::Ne), ..self.link(span, Some(operand)) }
     }
 
-    fn chain(&self, first: &'a Expr<'a>, mut links: Vec<Link<'a>>, end: u32) -> &'a Expr<'a> {
+    pub(crate) fn chain(
+        &self,
+        first: &'a Expr<'a>,
+        mut links: Vec<Link<'a>>,
+        end: u32,
+    ) -> &'a Expr<'a> {
         let span = Span { end, ..first.span };
         // In `not x is empty`, the test belongs to `x`.
         let first = match first.kind {
@@ -52,7 +48,7 @@ impl<'a> Actions<'a> for Builder<'a> {
     }
 
     /// A sign is made part of the number that it precedes.
-    fn prefix(&self, operator: Span, operand: &'a Expr<'a>) -> &'a Expr<'a> {
+    pub(crate) fn prefix(&self, operator: Span, operand: &'a Expr<'a>) -> &'a Expr<'a> {
         let prefix = match self.text(operator) {
             "+" => Prefix::Plus,
             "-" => Prefix::Minus,
@@ -67,7 +63,7 @@ impl<'a> Actions<'a> for Builder<'a> {
         self.node(Expr { kind, span: Span { end: operand.span.end, ..operator } })
     }
 
-    fn quantifier(&self, span: Span) -> Quantifier {
+    pub(crate) fn quantifier(&self, span: Span) -> Quantifier {
         match self.text(span) {
             "all" => Quantifier::All,
             "any" => Quantifier::Any,
@@ -76,7 +72,7 @@ impl<'a> Actions<'a> for Builder<'a> {
         }
     }
 
-    fn constant(&self, span: Span) -> Value {
+    pub(crate) fn constant(&self, span: Span) -> Value {
         match self.text(span) {
             "null" => Value::NIL,
             "undefined" => UNDEFINED,
@@ -84,7 +80,7 @@ impl<'a> Actions<'a> for Builder<'a> {
         }
     }
 
-    fn number(&self, span: Span) -> Value {
+    pub(crate) fn number(&self, span: Span) -> Value {
         let is_negated = self.text_before(span).ends_with('-');
         literal::number(self.text(span), is_negated).unwrap_or_else(|help| {
             self.report(Diagnostic::error("this is not a valid number").at(span).help(help));
@@ -92,7 +88,7 @@ impl<'a> Actions<'a> for Builder<'a> {
         })
     }
 
-    fn string(&self, span: Span) -> &'a str {
+    pub(crate) fn string(&self, span: Span) -> &'a str {
         let inside = Span { start: span.start + 1, end: span.end - 1 };
         let text = self.text(inside);
         if self.text(span).starts_with('`') || !text.contains('\\') {

@@ -3,16 +3,16 @@
 use crate::source::{Diagnostic, Diagnostics, Span};
 
 /// How deep expressions, blocks and types may lie inside each other.
-pub(super) const LIMIT: usize = 2_000;
+pub(crate) const LIMIT: usize = 2_000;
 
-pub(super) fn too_deep(span: Span) -> Diagnostic {
+pub(crate) fn too_deep(span: Span) -> Diagnostic {
     let message = format!("this is nested too deeply: the limit is {LIMIT} levels");
     Diagnostic::error(message).at(span).help("move the inner part into a variable or a function")
 }
 
 /// Where a walk over a syntax tree stands.
 #[derive(Default)]
-pub(super) struct Nesting {
+pub(crate) struct Nesting {
     depth: usize,
     is_reported: bool,
 }

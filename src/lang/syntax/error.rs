@@ -2,6 +2,7 @@
 
 use lalrpop_util::ParseError;
 
+use super::Lexeme;
 use crate::source::{Diagnostic, SourceFile, Span};
 
 /// A parser met a token, or the end of the file, where it cannot stand.
@@ -10,6 +11,36 @@ pub(crate) struct SyntaxError<T> {
     pub(crate) span: Span,
     /// The terminals that could have stood there, spelt as in the grammar but without quotes.
     expected: Vec<String>,
+}
+
+/// A syntax error among its neighbours, from which a language guesses what was meant.
+pub(crate) struct Site<'a, T> {
+    pub(crate) error: &'a SyntaxError<T>,
+    /// From the start of the statement that failed.
+    pub(crate) lexemes: &'a [Lexeme<T>],
+    /// That of the lexeme at which the parser stopped.
+    pub(crate) index: usize,
+    pub(crate) file: &'a SourceFile,
+}
+
+impl<'a, T: Copy> Site<'a, T> {
+    /// The lexeme that many places after the offending one.
+    fn near(&self, offset: isize) -> Option<&Lexeme<T>> {
+        self.lexemes.get(self.index.checked_add_signed(offset)?)
+    }
+
+    pub(crate) fn token(&self, offset: isize) -> Option<T> {
+        self.near(offset).map(|lexeme| lexeme.token)
+    }
+
+    pub(crate) fn text(&self, offset: isize) -> &'a str {
+        self.near(offset).map_or("", |lexeme| self.file.slice(lexeme.span))
+    }
+
+    /// The text that the statement starts with.
+    pub(crate) fn first(&self) -> &'a str {
+        self.text(-(self.index as isize))
+    }
 }
 
 /// How a language speaks of its terminals.

@@ -7,16 +7,16 @@ use crate::source::Span;
 
 /// One declaration's mention of another, which is known by its number.
 #[derive(Clone, Copy)]
-pub(super) struct Mention {
-    pub(super) target: usize,
-    pub(super) span: Span,
+pub(crate) struct Mention {
+    pub(crate) target: usize,
+    pub(crate) span: Span,
 }
 
 /// The numbers of all the declarations, given what each mentions.
 ///
 /// A cycle is passed to `on_cycle` and then broken at its last mention. Each mention in it is made by
 /// the target of the one before, and the first by the target of the last.
-pub(super) fn order(mentions: &[Vec<Mention>], mut on_cycle: impl FnMut(&[Mention])) -> Vec<usize> {
+pub(crate) fn order(mentions: &[Vec<Mention>], mut on_cycle: impl FnMut(&[Mention])) -> Vec<usize> {
     #[derive(Clone, Copy)]
     enum State {
         Unseen,

@@ -1,0 +1,147 @@
+//! Finds the file that an import refers to, and decides whether it may be imported.
+//!
+//! An import is compiled when its importer asks for it, so the files in progress form a stack, and a
+//! cycle is a file that is on that stack already.
+
+use std::io;
+use std::path::{Component, Path, PathBuf};
+use std::rc::Rc;
+
+use super::{Compilation, Frontend, Module, Purpose};
+use crate::host::Host;
+use crate::source::{Diagnostic, SourceFile, Span, text};
+
+pub(super) struct Location {
+    pub(super) name: String,
+    /// With no symbolic links or `..` in it.
+    real_path: PathBuf,
+    is_file: bool,
+}
+
+impl Location {
+    /// A script that is in no file is taken to be in the working directory.
+    pub(super) fn of_script(name: String, path: Option<&Path>) -> Location {
+        let file = path.and_then(|path| path.canonicalize().ok()).filter(|path| path.is_file());
+        let is_file = file.is_some();
+        let real_path = file.or_else(|| Path::new(".").canonicalize().ok());
+        Location { name, real_path: real_path.unwrap_or_else(|| ".".into()), is_file }
+    }
+
+    pub(super) fn folder(&self) -> &Path {
+        self.real_path.parent().filter(|_| self.is_file).unwrap_or(&self.real_path)
+    }
+}
+
+/// An import that succeeded.
+pub(super) struct Import {
+    pub(super) module: Rc<Module>,
+    /// Imports run in the order in which they are compiled, so the first to ask is the one to run it.
+    pub(super) is_first: bool,
+}
+
+impl Compilation<'_> {
+    /// Compiles the file that `path`, written at `span` in the current file, refers to.
+    pub(super) fn import(&mut self, path: &str, span: Span) -> Option<Import> {
+        let location = self.locate(path);
+        self.import_from(location, Path::new(path), span)
+    }
+
+    /// The same for a file that the host has named, relative to the working directory.
+    pub(super) fn import_file(&mut self, path: &Path, span: Span) -> Option<Import> {
+        let wanted = std::path::absolute(path).unwrap_or_default();
+        let location = self.admit(simplify(path).display().to_string(), &wanted);
+        self.import_from(location.map_err(|error| error.maybe_help(None::<String>)), path, span)
+    }
+
+    fn import_from(
+        &mut self,
+        location: Result<Location, Diagnostic>,
+        path: &Path,
+        span: Span,
+    ) -> Option<Import> {
+        let location = location.map_err(|error| self.diagnostics.push(error.at(span))).ok()?;
+        let real_path = location.real_path.clone();
+        if let Some(module) = self.loader.imported.get(&real_path) {
+            return Some(Import { module: module.clone(), is_first: false });
+        } else if self.failed.contains(&real_path) {
+            return None;
+        }
+        let (bytes, frontend) = (std::fs::read(&real_path), Frontend::for_path(Some(path)));
+        let Some(module) =
+            self.compile(location, bytes, frontend, Purpose::Import, Some(span)).map(Rc::new)
+        else {
+            self.failed.push(real_path);
+            return None;
+        };
+        self.loader.newly_imported.push(real_path.clone());
+        self.loader.imported.insert(real_path, module.clone());
+        Some(Import { module, is_first: true })
+    }
+
+    /// Shows `read` the file that `path` refers to, for a language that compiles all its files as one.
+    pub(super) fn include<T>(
+        &mut self,
+        path: &str,
+        read: impl FnOnce(&mut Self, &SourceFile) -> T,
+    ) -> Result<T, Diagnostic> {
+        let location = self.locate(path)?;
+        let file = self.add_file(&location.name, std::fs::read(&location.real_path))?;
+        self.in_progress.push(location);
+        let result = read(self, &file);
+        self.in_progress.pop();
+        Ok(result)
+    }
+
+    fn locate(&mut self, path: &str) -> Result<Location, Diagnostic> {
+        let importer = &self.in_progress[self.in_progress.len() - 1];
+        let shown_folder = Path::new(&importer.name)
+            .parent()
+            .filter(|_| importer.is_file)
+            .unwrap_or(Path::new(""));
+        let name = simplify(&shown_folder.join(path)).display().to_string();
+        self.admit(name, &importer.folder().join(path))
+    }
+
+    /// Where the file at `wanted` really is, if it may be imported.
+    fn admit(&mut self, name: String, wanted: &Path) -> Result<Location, Diagnostic> {
+        let (script, found) = (&self.in_progress[0], wanted.canonicalize());
+
+        // A path that leads nowhere is judged by its spelling, so as not to tell what exists outside.
+        let is_inside = found.as_ref().unwrap_or(&simplify(wanted)).starts_with(script.folder());
+        if Host::of(self.vm).is_sandboxed && !is_inside {
+            return Err(Diagnostic::error(format!(
+                "cannot import `{name}`: the sandbox allows only files in the script's folder"
+            )));
+        }
+        let found = found.and_then(|path| {
+            if path.is_file() { Ok(path) } else { Err(io::Error::other("it is not a file")) }
+        });
+        let real_path = found.map_err(|error| {
+            Diagnostic::error(text::unreadable(&name, &error))
+                .help("the path is relative to the importing file, and includes its extension")
+        })?;
+        if let Some(start) = self.in_progress.iter().position(|open| open.real_path == real_path) {
+            let cycle: Vec<_> =
+                self.in_progress[start..].iter().map(|open| open.name.as_str()).collect();
+            let error =
+                Diagnostic::error(format!("import cycle: {} -> {}", cycle.join(" -> "), cycle[0]));
+            return Err(
+                error.help("move what these files share into one that imports none of them")
+            );
+        }
+        Ok(Location { name, real_path, is_file: true })
+    }
+}
+
+/// Takes `.` and `..` out of a path without asking the file system.
+fn simplify(path: &Path) -> PathBuf {
+    let mut simple = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if simple.file_name().is_some() => _ = simple.pop(),
+            other => simple.push(other),
+        }
+    }
+    simple
+}
