@@ -150,8 +150,13 @@ impl Runner<'_> {
         let tests: Vec<_> = tests.map(|(name, test)| (name, engine.vm.heap.root(test))).collect();
         for (name, test) in tests {
             if !self.must_stop() {
-                let outcome = engine.vm.call(test.get(), &[]);
-                let outcome = outcome.map(drop).map_err(|error| self.diagnose(&error));
+                let outcome = match engine.vm.call(test.get(), &[]) {
+                    Ok(result) if result.as_bool() == Some(false) => Err(vec![
+                        Diagnostic::error(format!("`{name}` gave false"))
+                            .help("a test fails if it raises an error or gives false"),
+                    ]),
+                    outcome => outcome.map(drop).map_err(|error| self.diagnose(&error)),
+                };
                 self.record(engine, &format!("{file}: {name}"), outcome);
             }
         }
@@ -186,10 +191,9 @@ impl Runner<'_> {
     fn summarise(self) -> u8 {
         let (passed, failed) = (self.passed, self.failures.len());
         if passed + failed == 0 && !self.must_stop() {
-            let warning = Diagnostic::warning("no tests were found");
-            complain(
-                &warning.help("a test is a top-level function whose name starts with `test_`"),
-            );
+            let help = "a test is a top-level function whose name starts with `test_`, \
+                or for `NAME.sentinel` a file `test/NAME/*.hcl`";
+            complain(&Diagnostic::warning("no tests were found").help(help));
         }
         let mut text = String::from(if passed + failed > 0 { "\n" } else { "" });
         text.extend(self.failures.iter().map(|line| format!("FAILED {line}\n")));

@@ -40,7 +40,7 @@ pub(crate) use module::{Member, Module};
 use prompt::Prompt;
 pub(crate) use session::Session;
 pub(crate) use sinter::module_members;
-use sinter_runtime::Vm;
+use sinter_runtime::{Value, Vm};
 
 use crate::library::json::Dialect;
 use crate::source::{Diagnostic, SourceFile};
@@ -53,11 +53,14 @@ pub(crate) struct Frontend {
     compile: fn(&mut Compilation, &SourceFile, Purpose) -> Option<Module>,
     /// How `sinter call` reads arguments and writes results.
     pub(crate) json: Dialect,
+    /// Converts such an argument, in a language that writes some of its values as JSON strings.
+    pub(crate) from_json: Option<Convert>,
     pub(crate) prompt: Prompt,
     /// Finds the tests of a file, in a language whose tests are not its `test_*` functions.
     pub(crate) test_cases: Option<FindTests>,
 }
 
+type Convert = fn(&mut Vm, Value) -> sinter_runtime::Result<Value>;
 type FindTests = fn(&Path) -> Result<Vec<TestCase>, Diagnostic>;
 type RunTest = dyn FnOnce(&mut Loader, &mut Vm) -> Result<(), Vec<Diagnostic>>;
 

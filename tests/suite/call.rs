@@ -8,6 +8,8 @@ crate::trials![
     bad_json_is_placed,
     what_json_cannot_hold_is_an_error,
     annotations_shape_the_arguments,
+    an_array_of_rows_can_be_a_matrix,
+    what_the_script_prints_goes_to_standard_error,
     wrong_usage_runs_nothing,
     typed_guests_check_their_arguments,
     each_line_gets_a_result,
@@ -99,6 +101,23 @@ fn annotations_shape_the_arguments() {
     );
     shaped(r#"{"at": {"x": 1}}"#).assert_fails(1, "field `y` of `Place` is missing");
     shaped(r#"{"at": {"x": 1, "y": "2"}}"#).assert_fails(1, "field `y` of `Place` must be `float`");
+}
+
+fn an_array_of_rows_can_be_a_matrix() {
+    let folder = Folder::script("fn f(m: matrix) { (m.rows, m.cols, m) }");
+    let call = |json| folder.run(&["call", "main.sin", "f", json]);
+    call("[[1, 2.5, 3], [4, 5, 6]]").assert_prints("[2,3,[[1.0,2.5,3.0],[4.0,5.0,6.0]]]\n");
+    call("[]").assert_prints("[0,0,[]]\n");
+    for misfit in ["[[1, 2], [3]]", "[[1], [\"a\"]]", "[1, 2]"] {
+        call(misfit).assert_fails(1, "must be `matrix`");
+    }
+}
+
+fn what_the_script_prints_goes_to_standard_error() {
+    let folder = Folder::script("print(\"loaded\")\nfn f(x) { print(\"got\", x); x + 1 }");
+    let outcome = command::run(folder.path(), &["call", "main.sin", "f", "--each"], b"1\n2\n");
+    let (stdout, stderr) = ("2\n3\n".into(), "loaded\ngot 1\ngot 2\n".into());
+    assert_eq!(outcome, Outcome { stdout, stderr, status: Some(0) });
 }
 
 fn wrong_usage_runs_nothing() {

@@ -10,6 +10,7 @@ crate::trials![
     a_script_runs_with_or_without_the_word_run,
     words_after_the_script_are_its_own,
     code_on_the_command_line_shows_its_value,
+    code_with_a_main_is_a_program_unless_it_ends_in_a_value,
     standard_input_can_be_the_script,
     each_kind_of_failure_has_its_status,
     wrong_usage_is_explained,
@@ -21,6 +22,7 @@ crate::trials![
     dump_shows_bytecode_without_running,
     dump_shows_each_stage_of_the_jit,
     the_language_can_be_named,
+    an_indented_block_in_the_shell_ends_at_the_margin,
     imports_are_relative_to_the_importing_file,
     messages_to_a_pipe_have_no_colour,
     messages_to_a_terminal_have_colour_unless_it_is_declined,
@@ -56,6 +58,16 @@ fn code_on_the_command_line_shows_its_value() {
     sinter(&["-e", "import \"main.sin\" as m"]).assert_prints("[]\n");
     sinter(&["-e", ""]).assert_prints("");
     sinter(&["-e", "1 +"]).assert_fails(2, "<code>:1:4");
+}
+
+fn code_with_a_main_is_a_program_unless_it_ends_in_a_value() {
+    let run = |language, code| sinter(&["--lang", language, "-e", code]);
+    run("sentinel", "main = rule { false }").assert_fails(1, "rule `main` is false");
+    run("sentinel", "main = rule { true }").assert_prints("Pass\n");
+    run("sentinel", "main = rule { false }; main").assert_prints("false\n");
+    run("cone", "fn main() { printInt(1) }").assert_prints("1");
+    run("cone", "fn main() i32 { 3 }").assert_fails(3, "");
+    run("cone", "fn main() i32 { 3 }; main() + 1").assert_prints("4\n");
 }
 
 fn standard_input_can_be_the_script() {
@@ -199,6 +211,12 @@ fn dump_shows_each_stage_of_the_jit() {
     });
     assert!(listings[0] != listings[1] && listings[1] != listings[2]);
     folder.run(&["dump", "ssa", "main.sin"]).assert_fails(0, "nothing was compiled");
+}
+
+fn an_indented_block_in_the_shell_ends_at_the_margin() {
+    let input = b"fn f(x i32) i32\n  x + 1\nf(1)\nf(2)\nfn g() i32\n  4\n:jit\nif g() > 5\n  5\nelse\n  6\n";
+    run(Path::new("."), &["shell", "--lang", "cone"], input)
+        .assert_prints("2\n3\nJIT mode: auto\n6\n");
 }
 
 fn the_language_can_be_named() {

@@ -24,6 +24,7 @@ const ADVICE: &[(&str, &str)] = &[
     ("[1, 2][2 / 2]", "divide with `//`"),
     ("[[1]][0, 0]", "`a[i][j]`"),
     ("(0..2)[0]", "`array(r)`"),
+    ("sort([2, 1])[0]", "in place"),
     ("[1](0)", "square brackets"),
     ("0.5 in 0..1", "`low <= x < high`"),
     ("for i in 3 {}", "`0..n`"),

@@ -6,6 +6,7 @@ crate::trials![
     tests_run_in_order_and_failures_have_their_place,
     folders_are_searched_for_files_with_tests,
     a_broken_file_fails_and_the_rest_still_run,
+    a_test_that_gives_false_fails,
     a_limit_ends_the_run,
 ];
 
@@ -64,6 +65,16 @@ fn a_broken_file_fails_and_the_rest_still_run() {
         outcome.assert_fails(status, message);
         assert!(outcome.stdout.ends_with("\n1 passed, 1 failed\n"), "{outcome:?}");
     }
+}
+
+fn a_test_that_gives_false_fails() {
+    let folder = Folder::with(&[
+        ("a.sin", "fn test_wrong() { 2 * 2 == 5 }\nfn test_right() { 2 * 2 == 4 }"),
+        ("a.cone", "fn test_wrong() Bool { 2 * 2 == 5 }\nfn test_zero() i32 { 0 }"),
+    ]);
+    let outcome = folder.run(&["test", "."]);
+    outcome.assert_fails(1, "`test_wrong` gave false");
+    assert!(outcome.stdout.ends_with("\n2 passed, 2 failed\n"), "{outcome:?}");
 }
 
 fn a_limit_ends_the_run() {

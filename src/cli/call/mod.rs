@@ -13,9 +13,9 @@ use self::shaping::shape_argument;
 use super::options::Options;
 use super::watchdog::Watchdog;
 use crate::engine::status;
-use crate::host::{Host, Streams};
-use crate::lang::{Member, Module, Purpose};
-use crate::library::json::{self, Dialect};
+use crate::host::{Host, Output, Streams};
+use crate::lang::{Frontend, Member, Module, Purpose};
+use crate::library::json;
 use crate::library::{messages, read_line};
 use crate::source::{Diagnostic, did_you_mean};
 
@@ -76,11 +76,11 @@ impl Call {
         let watchdog = Watchdog::start(options.timeout);
         let mut script = options.script(&self.file)?;
         script.purpose = Purpose::Import;
-        let dialect = &script.frontend().json;
+        let frontend = script.frontend();
         let mut engine = options.engine(Streams::standard(), &[])?;
         let Some(module) = engine.load(script) else { return Ok(status::REFUSED) };
         watchdog.watch(engine.vm.stopper());
-        let status = match engine.vm.enter(|vm| self.perform(vm, &module, dialect)) {
+        let status = match engine.vm.enter(|vm| self.perform(vm, &module, frontend)) {
             Ok(()) => engine.conclude(Ok(())),
             Err(Failure::Usage(error)) => {
                 engine.host().report(&error);
@@ -97,12 +97,12 @@ impl Call {
         Ok(status)
     }
 
-    fn perform(&self, vm: &mut Vm, module: &Module, dialect: &Dialect) -> Result<(), Failure> {
+    fn perform(&self, vm: &mut Vm, module: &Module, frontend: &Frontend) -> Result<(), Failure> {
         let member = module.members.get(&*self.function).ok_or_else(|| self.unknown(module))?;
         // On the heap, because the top level runs before they are used.
         let arguments = Array::empty(&mut vm.heap)?;
         for (number, text) in (1..).zip(&self.arguments) {
-            let argument = json::read(vm, text, dialect).map_err(|error| {
+            let argument = json::read(vm, text, &frontend.json).map_err(|error| {
                 let help = text.starts_with(char::is_alphabetic).then_some(
                     "a JSON string has double quotes, which the shell must leave alone: '\"text\"'",
                 );
@@ -118,10 +118,11 @@ impl Call {
             })?;
         }
 
-        vm.call(module.body.get(), &[])?;
+        let mut aside = Output::unbuffered(std::io::stderr());
+        printing_to(&mut aside, vm, |vm| vm.call(module.body.get(), &[]))?;
         let function = member.value().filter(|value| value.as_closure().is_some());
         let function = function.ok_or_else(|| self.unknown(module))?;
-        let callee = Callee { module, member, function, dialect };
+        let mut callee = Callee { module, member, function, frontend, aside };
         if self.each { callee.call_for_each_line(vm) } else { Ok(callee.call(vm, arguments)?) }
     }
 
@@ -148,29 +149,46 @@ struct Callee<'c> {
     module: &'c Module,
     member: &'c Member,
     function: Value,
-    dialect: &'c Dialect,
+    frontend: &'c Frontend,
+    /// Where the script prints, so that standard output has nothing but results.
+    aside: Output,
+}
+
+fn printing_to<T>(output: &mut Output, vm: &mut Vm, work: impl FnOnce(&mut Vm) -> T) -> T {
+    std::mem::swap(&mut Host::of(vm).output, output);
+    let result = work(vm);
+    std::mem::swap(&mut Host::of(vm).output, output);
+    result
 }
 
 impl Callee<'_> {
     /// Prints the result on a line of its own.
-    fn call(&self, vm: &mut Vm, arguments: Gc<Array>) -> Result<()> {
-        if let Member::Function(_, callable) | Member::Struct(_, callable, _) = self.member {
-            for (index, contract) in callable.contracts.iter().enumerate() {
-                if let (Some(contract), Some(argument)) = (contract, arguments.get(index)) {
-                    let argument = shape_argument(vm, self.module, &contract.rule, argument)?;
-                    arguments.set(&mut vm.heap, index, argument)?;
-                }
+    fn call(&mut self, vm: &mut Vm, arguments: Gc<Array>) -> Result<()> {
+        let contracts = match self.member {
+            Member::Function(_, callable) | Member::Struct(_, callable, _) => {
+                &callable.contracts[..]
             }
-        }
-        let result = vm.call(self.function, &arguments.iter().collect::<Vec<_>>())?;
+            _ => &[],
+        };
+        let result = printing_to(&mut self.aside, vm, |vm| {
+            for (index, argument) in arguments.iter().enumerate() {
+                let argument = match (self.frontend.from_json, contracts.get(index)) {
+                    (Some(convert), _) => convert(vm, argument)?,
+                    (_, Some(Some(it))) => shape_argument(vm, self.module, &it.rule, argument)?,
+                    _ => continue,
+                };
+                arguments.set(&mut vm.heap, index, argument)?;
+            }
+            vm.call(self.function, &arguments.iter().collect::<Vec<_>>())
+        })?;
         let mut text = String::new();
-        json::write(vm, &mut text, result, None, self.dialect)?;
+        json::write(vm, &mut text, result, None, &self.frontend.json)?;
         text.push('\n');
         Host::of(vm).output.write(&text)
     }
 
     /// Stops at the first bad line, so that every result stays in step with its input.
-    fn call_for_each_line(&self, vm: &mut Vm) -> Result<(), Failure> {
+    fn call_for_each_line(&mut self, vm: &mut Vm) -> Result<(), Failure> {
         let mut number = 0;
         while let Some(text) = read_line(vm)? {
             // JSON has a carriage return only as a blank, so one that is alone is taken to end a line.
@@ -178,7 +196,7 @@ impl Callee<'_> {
                 number += 1;
                 vm.poll()?;
                 if !line.trim().is_empty() {
-                    json::read(vm, line, self.dialect)
+                    json::read(vm, line, &self.frontend.json)
                         .and_then(|argument| Array::new(&mut vm.heap, &[argument]))
                         .and_then(|arguments| self.call(vm, arguments))
                         .map_err(|error| Failure::Line(number, error))?;

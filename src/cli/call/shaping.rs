@@ -1,8 +1,8 @@
-//! JSON has no structs or tuples, and does not tell `1` from `1.0`. Where a parameter's annotation
-//! asks for one of those, the argument is given that form.
+//! JSON has no structs, tuples or matrices, and does not tell `1` from `1.0`. Where a parameter's
+//! annotation asks for one of those, the argument is given that form.
 
 use sinter_runtime::{
-    Array, Error, Gc, Key, Map, Result, Rule, Shape, Str, Tags, Tuple, Value, View, Vm,
+    Array, Error, Gc, Key, Map, Matrix, Result, Rule, Shape, Str, Tags, Tuple, Value, View, Vm,
 };
 
 use crate::lang::{Member, Module};
@@ -44,8 +44,24 @@ impl Shaper<'_> {
                 let floats: Vec<_> = items.iter().filter_map(Value::to_float).collect();
                 Ok(Array::from_floats(&mut self.vm.heap, &floats)?.into())
             }
+            (Rule::Tags(Tags::MATRIX), View::Array(rows)) => {
+                Ok(self.matrix(rows)?.unwrap_or(value))
+            }
             _ => Ok(value),
         }
+    }
+
+    /// `None` unless `rows` are arrays of numbers, all of one length.
+    fn matrix(&mut self, rows: Gc<Array>) -> Result<Option<Value>> {
+        let cols = rows.get(0).and_then(Value::as_array).map_or(0, |first| first.len());
+        let row =
+            |it: Value| it.as_array().filter(|it| it.len() == cols && it.all_are(Tags::NUMBER));
+        let Some(rows) = rows.iter().map(row).collect::<Option<Vec<_>>>() else { return Ok(None) };
+        let matrix = Matrix::zeros(&mut self.vm.heap, rows.len(), cols)?;
+        let numbers = rows.iter().flat_map(|row| row.iter()).filter_map(Value::to_float);
+        let items = matrix.items_mut(&mut self.vm.heap).iter_mut();
+        items.zip(numbers).for_each(|(item, number)| *item = number);
+        Ok(Some(matrix.into()))
     }
 
     /// The constructor supplies defaults and checks the fields. Other keys are ignored.

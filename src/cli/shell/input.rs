@@ -108,7 +108,8 @@ pub(super) fn pieces<'t>(text: &'t str, prompt: &Prompt) -> Vec<&'t str> {
         let (piece, rest) = (&text[start..end], &text[end + 1..]);
         let ends_here = match commands::parse(piece) {
             Some((name, code)) => !commands::takes_code(name) || !(prompt.is_incomplete)(code),
-            None => rest.starts_with(':') && !(prompt.is_incomplete)(piece),
+            // A command ends what a blank line would.
+            None => rest.starts_with(':') && !(prompt.is_incomplete)(&text[start..=end]),
         };
         if ends_here {
             pieces.push(piece);

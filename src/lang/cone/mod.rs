@@ -37,6 +37,7 @@ pub(super) const FRONTEND: Frontend = Frontend {
     extension: "cone",
     compile,
     json: Dialect { huge_int: builtins::huge_int, ..Dialect::PLAIN },
+    from_json: None,
     prompt: prompt::PROMPT,
     test_cases: None,
 };
@@ -45,6 +46,8 @@ fn compile(compilation: &mut Compilation, file: &SourceFile, purpose: Purpose) -
     let arena = Bump::new();
     let syntax = parse::parse(file, &arena, &mut compilation.diagnostics)?;
     let (earlier, linker) = (compilation.earlier_notes(), compilation.linker());
-    let facts = check::check(&syntax, earlier, &linker, purpose, &mut compilation.diagnostics);
+    let is_in_shell = compilation.session().is_some();
+    let facts =
+        check::check(&syntax, earlier, &linker, purpose, is_in_shell, &mut compilation.diagnostics);
     compilation.proceed(|compilation| lower::lower(&syntax, &facts, purpose, compilation))
 }

@@ -11,7 +11,7 @@ use crate::library::print::brief;
 pub(super) const PROMPT: Prompt =
     Prompt { is_incomplete, colour, show: |_, value| Ok(brief(value)), builtins };
 
-/// A block by indentation goes on until a blank line.
+/// A block by indentation goes on until a blank line, or a statement at the margin.
 fn is_incomplete(text: &str) -> bool {
     use Token::*;
     let tokens: Vec<_> = Token::lexer(text).flatten().collect();
@@ -23,13 +23,16 @@ fn is_incomplete(text: &str) -> bool {
         }
         _ => false,
     };
+    let line_starts = text.rmatch_indices('\n').map(|(end, _)| &text[end + 1..]);
+    let statement = line_starts.chain([text]).find(|it| it.starts_with(char::is_alphanumeric));
+    let latest: Vec<_> = Token::lexer(statement.unwrap_or(text)).flatten().collect();
     let is_indented =
         !tokens.contains(&OpenBrace) || matches!(tokens.last(), Some(it) if *it != CloseBrace);
     brackets::are_open(tokens.iter().copied())
         || tokens.last().is_some_and(|last| last.wants_more() || *last == Invalid)
         || is_indented
             && !text.ends_with('\n')
-            && tokens.split(|&it| it == Newline).any(awaits_block)
+            && latest.split(|&it| it == Newline).any(awaits_block)
 }
 
 fn colour(text: &str) -> Colours {

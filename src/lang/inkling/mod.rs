@@ -38,6 +38,7 @@ pub(super) const FRONTEND: Frontend = Frontend {
     extension: "ink",
     compile,
     json: Dialect { special: |value| value.as_float().and_then(types::whole), ..Dialect::PLAIN },
+    from_json: None,
     prompt: prompt::PROMPT,
     test_cases: None,
 };

@@ -8,6 +8,7 @@ use sinter_runtime::bytecode::{BinaryOp, Comparison};
 use sinter_runtime::ops::{self, Intrinsic};
 use sinter_runtime::{Array, Builtin, Error, ForeignData, Gc, Result, Tags, Value, Vm, Writes};
 
+use super::argv;
 use super::arithmetic::{self, operands};
 use super::ast::Op;
 use super::fault::Fault;
@@ -119,6 +120,14 @@ pub(super) static ADMIT: Builtin =
             None => Err(raise(all[0], None, [describe(item)])),
         })
     });
+
+/// A value from JSON, with a number for each string such as `"1/3"`.
+pub(super) fn with_fractions_read(vm: &mut Vm, value: Value) -> Result<Value> {
+    rebuild(vm, value, |vm, item| match item.as_str().filter(|it| it.as_str().contains('/')) {
+        Some(text) => rational::to_value(&mut vm.heap, argv::number(text.as_str())?),
+        None => Ok(item),
+    })
+}
 
 fn copy(vm: &mut Vm, value: Value) -> Result<Value> {
     rebuild(vm, value, |_, item| Ok(item))

@@ -45,6 +45,7 @@ pub(super) const FRONTEND: Frontend = Frontend {
         huge_int: |vm, digits| rational::to_value(&mut vm.heap, argv::number(digits)?),
         ..Dialect::PLAIN
     },
+    from_json: Some(builtins::with_fractions_read),
     prompt: prompt::PROMPT,
     test_cases: None,
 };

@@ -260,7 +260,17 @@ impl<'a> Checker<'a, '_, '_> {
     fn parts(&mut self, expr: &'a Expr<'a>) {
         match expr.kind {
             ExprKind::Constant(_) | ExprKind::Str(_) | ExprKind::Environment(_) => {}
-            ExprKind::Name(name) => _ = self.resolve(name),
+            ExprKind::Name(name) => {
+                if self.resolve(name).is_none() && matches!(name.text, "true" | "false") {
+                    let warning = Diagnostic::warning(format!(
+                        "`{}` is not declared, so it is NULL",
+                        name.text
+                    ));
+                    self.report(
+                        warning.at(name.span).help(format!("write `{}`", name.text.to_uppercase())),
+                    );
+                }
+            }
             ExprKind::Declared(Declared { name, .. }) => {
                 let help =
                     format!("to read it, write just `{}`; to declare it, add `= value`", name.text);

@@ -34,6 +34,7 @@ pub(super) const FRONTEND: Frontend = Frontend {
     extension: "ska",
     compile,
     json: values::DIALECT,
+    from_json: None,
     prompt: prompt::PROMPT,
     test_cases: None,
 };

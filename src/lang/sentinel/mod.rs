@@ -38,6 +38,7 @@ pub(super) const FRONTEND: Frontend = Frontend {
     extension: "sentinel",
     compile,
     json: builtins::json::DIALECT,
+    from_json: None,
     prompt: prompt::PROMPT,
     test_cases: Some(cases::find),
 };
@@ -46,7 +47,7 @@ fn compile(compilation: &mut Compilation, file: &SourceFile, purpose: Purpose) -
     let arena = Bump::new();
     let statements = parse::parse(file, &arena, &mut compilation.diagnostics)?;
     let facts = check::check(statements, compilation);
-    if purpose == Purpose::Run {
+    if purpose == Purpose::Run || purpose == Purpose::Evaluate && compilation.session().is_none() {
         parameters::check(statements, compilation);
     }
     compilation.proceed(|compilation| lower::lower(file, statements, &facts, purpose, compilation))

@@ -197,7 +197,11 @@ fn bad_index(container: Value, key: Value) -> Error {
         View::Tuple(tuple) => tuple.len(),
         View::Str(text) => text.len(),
         _ => {
-            let help = container.is(Tags::RANGE).then_some("make an array of it first: `array(r)`");
+            let help = match container.view() {
+                View::Range(_) => Some("make an array of it first: `array(r)`"),
+                View::Nil => Some("`sort` and `push` change an array in place, and give nil"),
+                _ => None,
+            };
             return with_help(Error::new(format!("cannot index {}", kind(container))), help);
         }
     };

@@ -290,6 +290,15 @@ impl Scanner<'_> {
         let Some(first) = text.chars().next() else { return };
         let (error, meant) = if first == '"' {
             return self.unterminated(span);
+        } else if text == "!"
+            && self
+                .lexemes
+                .last()
+                .is_some_and(|it| it.token == Token::Name && it.span.end == span.start)
+            && self.lexer.remainder().starts_with('(')
+        {
+            let error = Diagnostic::error("unexpected `!`").at(span);
+            (error.help("there are no macros: write a call, as in `print(x)`"), None)
         } else if let Some((help, meant)) = foreign_syntax(text) {
             let shown = if first == '`' { "backquote".to_owned() } else { format!("`{text}`") };
             let message = if first == '\'' {

@@ -46,6 +46,7 @@ pub(super) const FRONTEND: Frontend = Frontend {
     extension: "sin",
     compile,
     json: Dialect::PLAIN,
+    from_json: None,
     prompt: prompt::PROMPT,
     test_cases: None,
 };

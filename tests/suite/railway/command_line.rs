@@ -72,6 +72,10 @@ fn call() {
         .run(&["call", "a.rail", "scale", "1", "100000000000000000001"])
         .assert_prints("[1,100000000000000000001]\n");
     folder
+        .run(&["call", "a.rail", "scale", "\"-2/3\"", "\"1/6\""])
+        .assert_prints("[\"-2/3\",\"-1/4\"]\n");
+    folder.run(&["call", "a.rail", "scale", "1", "\"1/0\""]).assert_fails(1, "cannot read `1/0`");
+    folder
         .run(&["call", "a.rail", "scale", "1", "null"])
         .assert_fails(1, "parameter `x` of `scale`");
 }

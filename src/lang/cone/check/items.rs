@@ -35,9 +35,6 @@ impl<'a> Checker<'a, '_> {
                 self.declare_implicitly(targets);
             }
         }
-        if purpose == Purpose::Run {
-            self.find_main();
-        }
     }
 
     fn import_stdio(&mut self) {
@@ -135,7 +132,7 @@ impl<'a> Checker<'a, '_> {
         Signature { name: function.name.text.into(), parameters, required, result }
     }
 
-    fn find_main(&mut self) {
+    pub(super) fn find_main(&mut self) {
         let Some(&id) = self.names.globals.get("main") else { return };
         let binding = self.facts.binding(id);
         match &binding.meaning {

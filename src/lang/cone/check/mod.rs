@@ -85,6 +85,7 @@ pub(super) fn check<'a>(
     earlier: FxHashMap<Name, Meaning>,
     linker: &Linker,
     purpose: Purpose,
+    is_in_shell: bool,
     diagnostics: &mut Diagnostics,
 ) -> Facts {
     let mut checker = Checker {
@@ -98,9 +99,12 @@ pub(super) fn check<'a>(
         nesting: Nesting::default(),
     };
     checker.declare_items(earlier, purpose);
-    checker.infer_items();
     let wants_value =
         purpose == Purpose::Evaluate && syntax.statements.last().is_some_and(Statement::has_value);
+    if purpose == Purpose::Run || purpose == Purpose::Evaluate && !is_in_shell && !wants_value {
+        checker.find_main();
+    }
+    checker.infer_items();
     let want = if wants_value { Want::Any } else { Want::Nothing };
     checker.facts.result = checker.statements(syntax.statements, want, syntax.file.span(0..0));
     checker.require_settled();

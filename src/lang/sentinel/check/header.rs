@@ -124,8 +124,18 @@ impl<'a> Checker<'a, '_, '_> {
         }
     }
 
-    /// Checks `object.member`, if `object` is a standard import.
+    /// Checks `object.member`, if `object` is a standard import or is named like one.
     pub(super) fn member(&mut self, object: &Expr, member: Word) {
+        if let ExprKind::Name(name) = object.kind
+            && self.facts.reads[&name.span].is_nothing()
+            && builtins::NAMESPACES.iter().any(|it| it.name == name.text && it.has(member.text))
+        {
+            let warning =
+                Diagnostic::warning(format!("`{}` is undefined", name.text)).at(name.span);
+            self.report(
+                warning.help(format!("add `import \"{}\"` at the top of the file", name.text)),
+            );
+        }
         if let Some(&Import::Standard(namespace)) = self.facts.import(object)
             && !namespace.has(member.text)
         {

@@ -63,6 +63,12 @@ pub(crate) struct Meaning {
     pub(super) import: Option<usize>,
 }
 
+impl Meaning {
+    pub(super) fn is_nothing(&self) -> bool {
+        self.tested.is_empty() && self.slot.is_none() && self.import.is_none()
+    }
+}
+
 pub(super) struct Scope<'a> {
     pub(super) slots: FxHashMap<&'a str, SlotId>,
     /// It runs later than the code around it: it is a function or a rule.

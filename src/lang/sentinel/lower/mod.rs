@@ -56,7 +56,8 @@ pub(super) fn lower<'a>(
     }
     let top_level = &facts.scopes[&Span::default()];
     let main = top_level.iter().find(|slot| facts.slots[slot.0].name.text == "main");
-    let main = main.filter(|_| purpose == Purpose::Run && !is_in_shell);
+    let is_for_value = statements.last().is_some_and(|last| lowerer.shown(last, purpose).is_some());
+    let main = main.filter(|_| purpose != Purpose::Import && !is_in_shell && !is_for_value);
     if main.is_some() {
         body.push(lowerer.call(&rules::BEGIN_POLICY, [], start));
     }
@@ -122,11 +123,15 @@ impl<'a> Lowerer<'a, '_, '_> {
                 self.functions.push(function);
                 nil(span)
             }
-            StatementKind::Expr(expr) if purpose == Purpose::Evaluate && !self.is_command(expr) => {
-                self.settled(expr)
-            }
+            _ if let Some(expr) = self.shown(statement, purpose) => self.settled(expr),
             _ => self.statement(statement),
         }
+    }
+
+    /// The expression whose value `-e` and the shell would show, if `statement` were the last.
+    fn shown(&self, statement: &ast::Statement<'a>, purpose: Purpose) -> Option<&'a ast::Expr<'a>> {
+        let StatementKind::Expr(expr) = statement.kind else { return None };
+        (purpose == Purpose::Evaluate && !self.is_command(expr)).then_some(expr)
     }
 
     /// Whether `expr` calls a built-in whose result says nothing, and so is not worth showing.

@@ -2,6 +2,8 @@
 
 use std::mem;
 
+use sinter_runtime::{Rule, Tag};
+
 use super::items::Owner;
 use super::{Checker, FunctionState, Loop, Meaning, Role, Usage};
 use crate::lang::checking::Checks;
@@ -293,6 +295,14 @@ impl<'a> Checker<'a, '_> {
                     message,
                     "it is an empty array when there are no further arguments",
                 );
+            } else if let Some(contract) =
+                contract.as_ref().filter(|it| parameter.is_rest && !may_be_array(&it.rule))
+            {
+                let message = format!(
+                    "`...{}` is an array, so it cannot be `{}`",
+                    name.text, contract.written
+                );
+                self.error_with_help(name.span, message, format!("write `[{}]`", contract.written));
             } else if let Some(default) = parameter.default {
                 self.perhaps(|checker| checker.value(default));
                 self.require_fit(Some(default), contract.as_deref());
@@ -305,5 +315,13 @@ impl<'a> Checker<'a, '_> {
                 ),
             );
         }
+    }
+}
+
+fn may_be_array(rule: &Rule) -> bool {
+    match rule {
+        Rule::Tags(tags) => tags.contains(Tag::Array),
+        Rule::Optional(inner) => may_be_array(inner),
+        other => matches!(other, Rule::Items(_)),
     }
 }

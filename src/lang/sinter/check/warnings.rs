@@ -61,12 +61,17 @@ impl Checker<'_, '_> {
         operator: Operator<BinaryOp>,
         right: &Expr,
     ) {
-        if let (ExprKind::Array([item]), BinaryOp::Mul) = (&left.kind, operator.op) {
+        let (item, count) = match (&left.kind, &right.kind) {
+            (ExprKind::Array([item]), _) => (item, right),
+            (ExprKind::Number(Number::Int(_)), ExprKind::Array([item])) => (item, left),
+            _ => return,
+        };
+        if operator.op == BinaryOp::Mul {
             let shown = |expr: &Expr, or| {
                 Some(self.syntax.text(expr.span)).filter(|it| it.len() <= 30).unwrap_or(or)
             };
             let help =
-                format!("to repeat it, write `[{}; {}]`", shown(item, "x"), shown(right, "n"));
+                format!("to repeat it, write `[{}; {}]`", shown(item, "x"), shown(count, "n"));
             let warning = Diagnostic::warning(
                 "`*` multiplies the item of this array, and does not repeat it",
             );

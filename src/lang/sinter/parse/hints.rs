@@ -111,6 +111,9 @@ impl Site<'_, Token> {
                 "name an argument with `name: value`"
             }
             (Some(Catch), _) => "name the error: `catch e { ... }`",
+            (Some(For), Some(OpenParen)) if self.token(2) == Some(Comma) => {
+                "unpack without brackets: `for a, b in pairs { ... }`"
+            }
             (Some(For), Some(OpenParen)) => {
                 "write `for x in xs { ... }` or `for i in 0..n { ... }`"
             }
@@ -156,6 +159,10 @@ impl Site<'_, Token> {
             (_, Some(For)) if self.error.expects("]") => {
                 "a comprehension makes an array; fill a map in a `for` loop"
             }
+            (_, Some(For)) if self.error.expects(")") => {
+                "a comprehension goes in square brackets: `sum([x for x in xs])`"
+            }
+            (Some(Name | Number), Some(Ellipsis)) => "a range is `a..b`, or `a..=b` to include `b`",
             _ => return None,
         })
     }
