@@ -8,6 +8,7 @@ crate::trials![
     the_example_policy_passes_its_cases,
     a_case_gives_modules_mocks_parameters_and_globals,
     a_failed_case_says_what_was_expected_and_which_rules_failed,
+    a_case_is_warned_of_a_parameter_that_the_policy_lacks,
     error_makes_main_false_and_other_errors_fail_the_case,
     a_faulty_case_is_reported_with_its_place,
     the_sandbox_keeps_modules_in_the_folder_of_the_policy,
@@ -107,6 +108,17 @@ fn a_failed_case_says_what_was_expected_and_which_rules_failed() {
         ],
     );
     assert!(!outcome.stderr.contains("n is 1") && !outcome.stdout.contains("n is 1"));
+}
+
+fn a_case_is_warned_of_a_parameter_that_the_policy_lacks() {
+    let folder = Folder::with(&[
+        ("p.sentinel", "param limit default 1\nparam n\nmain = n == limit"),
+        ("test/p/a.hcl", "param \"limt\" { value = 2 }\nparam \"n\" { value = 1 }"),
+    ]);
+    let outcome = folder.run(&["test", "p.sentinel"]);
+    assert_summary(&outcome, "1 passed, 0 failed", 0);
+    assert_mentions(&outcome.stderr, &["no parameter `limt`", "did you mean `limit`?"]);
+    assert_eq!(outcome.stderr.matches("warning").count(), 1);
 }
 
 fn error_makes_main_false_and_other_errors_fail_the_case() {

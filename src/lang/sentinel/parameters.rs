@@ -37,10 +37,13 @@ pub(super) fn check(statements: Statements, compilation: &mut Compilation) {
             _ => None,
         })
     };
-    for (name, _) in host.parameters.iter().filter(|it| declared().all(|name| name != it.0)) {
-        let warning = Diagnostic::warning(format!("the policy has no parameter `{name}`"));
-        compilation.diagnostics.push(warning.maybe_help(did_you_mean(name, declared())));
-    }
+    let undeclared = host.parameters.iter().filter(|it| declared().all(|name| name != it.0));
+    compilation.diagnostics.extend(undeclared.map(|it| unknown(&it.0, declared())));
+}
+
+pub(super) fn unknown<'n>(name: &str, known: impl Iterator<Item = &'n str>) -> Diagnostic {
+    Diagnostic::warning(format!("the policy has no parameter `{name}`"))
+        .maybe_help(did_you_mean(name, known))
 }
 
 pub(super) fn value(vm: &mut Vm, name: &str) -> Option<Result<Value>> {

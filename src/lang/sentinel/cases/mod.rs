@@ -13,7 +13,7 @@ use sinter_runtime::{Value, Vm};
 use self::config::Expectation;
 use super::state::State;
 use super::values::{self, UNDEFINED, brief};
-use super::{FRONTEND, rules};
+use super::{FRONTEND, parameters, rules};
 use crate::host::{Host, Output};
 use crate::lang::{Loader, Module, Purpose, Script, TestCase};
 use crate::source::{Diagnostic, did_you_mean, text};
@@ -55,6 +55,7 @@ fn run(
     config: &Path,
 ) -> Result<(), Vec<Diagnostic>> {
     State::of(vm).is_test = true;
+    let inherited = Host::of(vm).parameters.len();
     let expectations = config::apply(vm, config).map_err(|error| vec![error])?;
     let script = Script {
         name: policy.display().to_string(),
@@ -65,6 +66,12 @@ fn run(
     };
     let (module, diagnostics) = loader.load(vm, script);
     let module = module.ok_or(diagnostics)?;
+    let host = Host::of(vm);
+    let warnings: Vec<_> = (host.parameters[inherited..].iter())
+        .filter(|(name, _)| !module.members.contains_key(name.as_str()))
+        .map(|(name, _)| parameters::unknown(name, module.members.keys().map(|it| &**it)))
+        .collect();
+    warnings.iter().for_each(|warning| host.report(warning));
 
     // Policies report their violations as they go, which matters only if the case fails.
     let log = Log::default();
