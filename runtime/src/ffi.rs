@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use crate::jit::Thunk;
 use crate::object::ArrayKind;
-use crate::{Error, Heap, Result, Str, Tags, Value};
+use crate::{Array, Error, Gc, Heap, ItemsMut, Result, Str, Tags, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum CType {
@@ -179,7 +179,22 @@ impl CFunction {
             self.signature.parameters.iter().zip(arguments).map(&mut word).collect();
         // SAFETY: there is a word of the declared type for each parameter, and the strings are still there.
         let bits = unsafe { self.thunk.call(&words) };
+        for (&ty, argument) in self.signature.parameters.iter().zip(arguments) {
+            argument
+                .as_array()
+                .filter(|_| ty == CType::Floats)
+                .inspect(|&array| settle(heap, array));
+        }
         self.signature.result.map_or(Ok(Value::NIL), |ty| ty.value_of(heap, bits)).map(Some)
+    }
+}
+
+/// Takes in the floats that C may have written.
+pub(crate) fn settle(heap: &mut Heap, array: Gc<Array>) {
+    if let ItemsMut::Floats(floats) = array.items_mut(heap)
+        && floats.iter().fold(false, |has_nan, float| has_nan | float.is_nan())
+    {
+        floats.iter_mut().for_each(|float| *float = Value::outside_float(*float));
     }
 }
 
@@ -213,7 +228,7 @@ impl CVariable {
                 CType::U16 => Value::int((at as *const u16).read().into()),
                 CType::U32 => Value::int((at as *const u32).read().into()),
                 CType::F32 => Value::float((at as *const f32).read().into()),
-                CType::F64 => Value::float((at as *const f64).read()),
+                CType::F64 => Value::float(Value::outside_float((at as *const f64).read())),
                 _ => Value::int((at as *const i64).read()),
             }
         }

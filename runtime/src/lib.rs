@@ -34,7 +34,7 @@ mod vm;
 pub use builtin::{Builtin, Writes};
 pub use contract::{Constraint, Contract, Rule};
 pub use error::{Error, ErrorKind, Result, Span, Trace, TraceFrame};
-pub use heap::{Gc, Heap, Root, Tracer};
+pub use heap::{Gc, Heap, Root, STRIDE, Tracer};
 pub use jit::profile::{Cause, Compilation, Deopt, Position, Profile, Samples};
 pub use jit::{JitMode, Stage};
 pub use language::Language;

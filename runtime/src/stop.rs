@@ -6,13 +6,22 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, Result};
 
 #[derive(Clone, Debug)]
 pub enum Stop {
     Interrupt,
     /// The message names the limit that was passed.
     Limit(String),
+}
+
+impl From<Stop> for Error {
+    fn from(why: Stop) -> Error {
+        match why {
+            Stop::Interrupt => Error::of_kind(ErrorKind::Interrupted, "interrupted"),
+            Stop::Limit(message) => Error::of_kind(ErrorKind::Limit, message),
+        }
+    }
 }
 
 /// A handle that any thread may use to stop an engine's script at its next poll.
@@ -46,10 +55,17 @@ impl Stopper {
     pub fn take(&self) -> Option<Error> {
         let mut request = self.0.request.lock().unwrap_or_else(PoisonError::into_inner);
         self.0.word.store(self.0.stack_limit, Ordering::Relaxed);
-        Some(match request.take()? {
-            Stop::Interrupt => Error::of_kind(ErrorKind::Interrupted, "interrupted"),
-            Stop::Limit(message) => Error::of_kind(ErrorKind::Limit, message),
-        })
+        request.take().map(Error::from)
+    }
+
+    /// Fails if there is a request, and leaves it waiting: a caller that drops the error loses nothing.
+    #[inline]
+    pub(crate) fn check(&self) -> Result<()> {
+        #[cold]
+        fn waiting(shared: &Shared) -> Option<Error> {
+            shared.request.lock().unwrap_or_else(PoisonError::into_inner).clone().map(Error::from)
+        }
+        if self.is_stopping() { waiting(&self.0).map_or(Ok(()), Err) } else { Ok(()) }
     }
 
     #[inline]

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::heap::native_stack::NativeStack;
 use crate::interpreter::{self, Called, Frames};
 use crate::jit::Jit;
-use crate::{Builtin, Closure, Function, Heap, JitMode, Random, Result, Stopper, Value};
+use crate::{Builtin, Closure, ErrorKind, Function, Heap, JitMode, Random, Result, Stopper, Value};
 
 #[derive(Clone, Default)]
 pub struct Options {
@@ -22,10 +22,13 @@ pub struct Options {
 /// Switches that make rare events constant, for tests.
 #[derive(Clone, Copy, Default)]
 pub struct Stress {
-    /// Collect at every safepoint, and poison what is freed.
+    /// Collect at every safepoint, abandon some collections, and poison what is freed.
     pub gc: bool,
     /// Make guards fail at random.
     pub guards: bool,
+    /// In eager mode, let the script run on for a while between building code and installing it, as the
+    /// background thread does.
+    pub late: bool,
 }
 
 impl Stress {
@@ -33,7 +36,7 @@ impl Stress {
     pub fn from_env() -> Stress {
         let list = std::env::var("SINTER_STRESS").unwrap_or_default();
         let has = |name| list.split(',').any(|item| item.trim() == name);
-        Stress { gc: has("gc"), guards: has("guards") }
+        Stress { gc: has("gc"), guards: has("guards"), late: has("late") }
     }
 }
 
@@ -74,11 +77,12 @@ impl Vm {
     /// `host` is whatever the built-ins need to share, such as where output goes.
     pub fn new(options: Options, host: Box<dyn Any>) -> Result<Box<Vm>> {
         let native_stack = NativeStack::new()?;
+        let stopper = Stopper::new(native_stack.machine_limit());
         Ok(Box::new(Vm {
             jit: Jit::new(options.jit, options.stress),
-            heap: Heap::new(options.max_memory, options.stress.gc)?,
+            heap: Heap::new(options.max_memory, options.stress.gc, stopper.clone())?,
             frames: Frames::new()?,
-            stopper: Stopper::new(native_stack.machine_limit()),
+            stopper,
             native_stack,
             origin: 0,
             random: Random::unseeded(),
@@ -123,6 +127,12 @@ impl Vm {
             match interpreter::begin_host_call(vm, callee, arguments)? {
                 Called::Finished(result) => Ok(result),
                 Called::Waiting(_) => interpreter::complete_call(vm),
+            }
+        })
+        // Work on the heap gives up without withdrawing the request, which has now had its effect.
+        .inspect_err(|error| {
+            if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::Limit) {
+                self.stopper.take();
             }
         })
     }
@@ -173,6 +183,9 @@ impl Vm {
     #[cold]
     #[inline(never)]
     fn collect(&mut self) {
+        if self.stopper.is_stopping() {
+            return;
+        }
         self.resolve_samples();
         let native = self.native_stack.snapshot();
         self.jit.free_unused_code(&native);

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use sinter_runtime::bytecode::{BinaryOp, Comparison, Operation};
-use sinter_runtime::{Builtin, Contract, Error, Result, Rule, Str, Tags, Value, Vm};
+use sinter_runtime::{Builtin, Contract, Error, Result, Rule, Tags, Value, Vm};
 
 use crate::library::{self, Definition};
 use crate::source::Span;
@@ -173,7 +173,7 @@ impl<'a> Constants<'a> {
 
     pub(super) fn string(&mut self, vm: &mut Vm, text: &'a str, span: Span) -> Expr {
         let known = self.strings.get(text).copied();
-        let value = known.map_or_else(|| Str::new(&mut vm.heap, text).map(Value::from), Ok);
+        let value = known.map_or_else(|| vm.heap.literal(text).map(Value::from), Ok);
         self.strings.extend(value.iter().map(|&value| (text, value)));
         self.made(value, span)
     }

@@ -30,7 +30,7 @@ pub(super) const ENTRIES: &[Entry] = builtins! {
     /// Makes every item of the array `x`.
     "fill"("a", "x") => |vm: &mut Vm, a: Gc<Array>, x| a.fill(&mut vm.heap, x), writes Arrays;
     /// Reverses the array in place.
-    "reverse"("a") => reverse, writes Arrays;
+    "reverse"("a") => |vm: &mut Vm, a: Gc<Array>| a.reverse(&mut vm.heap), writes Arrays;
     /// Adds up numbers from left to right, starting from `0`.
     "sum"("xs") => sum;
     /// An array of `(index, item)` tuples.
@@ -92,11 +92,6 @@ fn copy(vm: &mut Vm, a: Value) -> Result<Value> {
 pub(super) fn extend(vm: &mut Vm, a: Gc<Array>, xs: Collection) -> Result<()> {
     let more = xs.0.as_array().map_or_else(|| xs.to_array(vm), Ok)?;
     a.extend(&mut vm.heap, &more)
-}
-
-fn reverse(vm: &mut Vm, a: Gc<Array>) -> Result<()> {
-    a.reverse(&mut vm.heap);
-    Ok(())
 }
 
 fn sum(vm: &mut Vm, xs: Value) -> Result<Number> {

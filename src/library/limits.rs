@@ -5,10 +5,8 @@
 
 use std::collections::TryReserveError;
 
+pub(crate) use sinter_runtime::STRIDE;
 use sinter_runtime::{Error, Heap, Result};
-
-/// How many cheap steps take well under a millisecond.
-pub(crate) const STRIDE: usize = 1 << 16;
 
 /// Counts `bytes` against the memory limit, but only if `allocate` really gets them.
 #[cold]
@@ -51,6 +49,54 @@ pub(crate) fn reserve_text(heap: &mut Heap, text: &mut String, more: usize) -> R
 #[inline]
 pub(crate) fn append(heap: &mut Heap, text: &mut String, piece: &str) -> Result<()> {
     reserve_text(heap, text, piece.len())?;
-    text.push_str(piece);
+    let mut rest = piece;
+    while rest.len() > STRIDE {
+        let stride;
+        (stride, rest) = rest.split_at(rest.floor_char_boundary(STRIDE));
+        text.push_str(stride);
+        heap.check_stop()?;
+    }
+    text.push_str(rest);
     Ok(())
+}
+
+/// Appends `more`, for which there is room.
+pub(crate) fn extend<T>(
+    heap: &Heap,
+    items: &mut Vec<T>,
+    mut more: impl Iterator<Item = T>,
+) -> Result<()> {
+    loop {
+        let full_stride = items.len() + STRIDE;
+        items.extend(more.by_ref().take(STRIDE));
+        if items.len() < full_stride {
+            return Ok(());
+        }
+        heap.check_stop()?;
+    }
+}
+
+/// The position of the first of `items` that `is_wanted`.
+pub(crate) fn position<T>(
+    heap: &Heap,
+    items: impl IntoIterator<Item = T>,
+    mut is_wanted: impl FnMut(T) -> bool,
+) -> Result<Option<usize>> {
+    for (index, item) in items.into_iter().enumerate() {
+        if is_wanted(item) {
+            return Ok(Some(index));
+        } else if index % STRIDE == STRIDE - 1 {
+            heap.check_stop()?;
+        }
+    }
+    Ok(None)
+}
+
+/// Whether all `items` pass `test`.
+pub(crate) fn all<T>(
+    heap: &Heap,
+    items: impl IntoIterator<Item = T>,
+    test: impl Fn(T) -> bool,
+) -> Result<bool> {
+    Ok(position(heap, items, |item| !test(item))?.is_none())
 }

@@ -160,18 +160,23 @@ fn extreme(vm: &mut Vm, name: &str, x: Value, more: &[Value], wanted: Ordering) 
         .ok_or_else(|| refuse(name, "x", "a collection if it is alone", x))?
         .sequence(vm)?;
     if let Sequence::Array(array) = items {
-        match array.items(&vm.heap) {
-            Items::Ints(ints)
-                if let Some(&best) =
-                    if wanted.is_lt() { ints.iter().min() } else { ints.iter().max() } =>
-            {
-                return Ok(Value::int(best));
-            }
-            Items::Floats(floats @ [_, ..]) if wanted.is_lt() => {
-                return Ok(extreme_float(floats, ops::min, f64::lt));
-            }
-            Items::Floats(floats @ [_, ..]) => return Ok(extreme_float(floats, ops::max, f64::gt)),
-            _ => {}
+        let of_ints = |ints: &[i64]| {
+            if wanted.is_lt() { ints.iter().min() } else { ints.iter().max() }
+                .copied()
+                .map(Value::int)
+        };
+        let of_floats = |floats| match wanted {
+            Ordering::Less => extreme_float(floats, ops::min, f64::lt),
+            _ => extreme_float(floats, ops::max, f64::gt),
+        };
+        let choose = |a, b| numbers(a, b).unwrap_or(a);
+        let best = match array.items(&vm.heap) {
+            Items::Ints(ints) => vm.heap.until_stopped(ints).filter_map(of_ints).reduce(choose),
+            Items::Floats(floats) => vm.heap.until_stopped(floats).map(of_floats).reduce(choose),
+            _ => None,
+        };
+        if let Some(best) = best {
+            return vm.poll().map(|()| best);
         }
     }
     let first =

@@ -11,7 +11,7 @@ use std::cmp::Ordering;
 use sinter_runtime::{Array, Error, Gc, Items, ItemsMut, Result, Tags, Value, Vm};
 
 use super::Entry;
-use super::limits::with_capacity;
+use super::limits::{all, extend, with_capacity};
 use super::order::order_for_sorting;
 
 pub(super) const HIDDEN: &[Entry] = builtins! {
@@ -59,9 +59,9 @@ fn sort(vm: &mut Vm, a: Gc<Array>) -> Result<()> {
     }
     let mut keys = with_capacity(&mut vm.heap, a.len())?;
     match a.items(&vm.heap) {
-        Items::Ints(ints) => keys.extend(ints.iter().copied().map(int_key)),
-        Items::Floats(floats) if floats.iter().all(is_plain) => {
-            keys.extend(floats.iter().copied().map(float_key))
+        Items::Ints(ints) => extend(&vm.heap, &mut keys, ints.iter().copied().map(int_key))?,
+        Items::Floats(floats) if all(&vm.heap, floats, is_plain)? => {
+            extend(&vm.heap, &mut keys, floats.iter().copied().map(float_key))?
         }
         _ => return sort_by(vm, a, a),
     }
@@ -84,7 +84,7 @@ fn sort_by(vm: &mut Vm, a: Gc<Array>, keys: Gc<Array>) -> Result<()> {
     }
     // Each rank is 64 bits of a key and the item's index, which breaks ties and so makes the sort stable.
     let mut ranks: Vec<(u64, u32)> = with_capacity(&mut vm.heap, a.len())?;
-    let are_tuples = keys.all_are(Tags::TUPLE);
+    let are_tuples = all(&vm.heap, keys.iter(), |key| key.is(Tags::TUPLE))?;
     let leading = keys.iter().map(|key| match key.as_tuple() {
         Some(tuple) if are_tuples => tuple.items().first().copied().unwrap_or(key),
         _ => key,
@@ -93,17 +93,17 @@ fn sort_by(vm: &mut Vm, a: Gc<Array>, keys: Gc<Array>) -> Result<()> {
         key.is(Tags::FLOAT) || key.as_int().is_some_and(|int| int.unsigned_abs() <= 1 << 53)
     };
     let mut has_false_ties = are_tuples;
-    if leading.clone().all(|key| key.is(Tags::INT)) {
-        ranks.extend(leading.filter_map(Value::as_int).map(int_key).zip(0..));
-    } else if leading.clone().all(is_exact) {
-        ranks.extend(leading.filter_map(Value::to_float).map(float_key).zip(0..));
+    if all(&vm.heap, leading.clone(), |key| key.is(Tags::INT))? {
+        extend(&vm.heap, &mut ranks, leading.filter_map(Value::as_int).map(int_key).zip(0..))?;
+    } else if all(&vm.heap, leading.clone(), is_exact)? {
+        extend(&vm.heap, &mut ranks, leading.filter_map(Value::to_float).map(float_key).zip(0..))?;
     } else {
         has_false_ties = true;
-        let are_texts = leading.clone().all(|key| key.is(Tags::STR));
+        let are_texts = all(&vm.heap, leading.clone(), |key| key.is(Tags::STR))?;
         let bits = |key: Value| {
             key.as_str().filter(|_| are_texts).map_or(0, |text| text_key(text.as_str()))
         };
-        ranks.extend(leading.map(bits).zip(0..));
+        extend(&vm.heap, &mut ranks, leading.map(bits).zip(0..))?;
     }
     sort_in_runs(vm, &mut ranks, RUN / 2, |x, y| packed(x).cmp(&packed(y)))?;
     if has_false_ties {
@@ -112,9 +112,7 @@ fn sort_by(vm: &mut Vm, a: Gc<Array>, keys: Gc<Array>) -> Result<()> {
             merge_runs(vm, tied, 1, |vm, x, y| Ok(order_for_sorting(vm, key(x), key(y))?.is_lt()))?;
         }
     }
-    let unsorted = a.slice(&mut vm.heap, 0..a.len())?;
-    let sorted = ranks.iter().filter_map(|&(_, index)| unsorted.get(index as usize));
-    sorted.enumerate().try_for_each(|(index, item)| a.set(&mut vm.heap, index, item))
+    a.permute(&mut vm.heap, |place| ranks[place].1 as usize)
 }
 
 /// One number, which compares without a branch.
@@ -153,7 +151,7 @@ fn merge_runs<T: Copy>(
                 continue;
             }
             left.clear();
-            left.extend_from_slice(&pair[..width]);
+            extend(&vm.heap, &mut left, pair[..width].iter().copied())?;
             let (mut i, mut j) = (0, width);
             while i < width && j < pair.len() {
                 vm.poll()?;

@@ -45,10 +45,14 @@ pub(super) fn substring(
     if text.is_ascii() {
         return Str::new(heap, &text.as_str()[range]);
     }
-    let offset =
-        |text: &str, index| text.char_indices().nth(index).map_or(text.len(), |(offset, _)| offset);
-    let rest = &text.as_str()[offset(text.as_str(), range.start)..];
-    Str::new(heap, &rest[..offset(rest, range.len())])
+    let after = |text, count| {
+        let mut rest = str::chars(text);
+        heap.in_strides(count, |part| _ = part.len().checked_sub(1).map(|last| rest.nth(last)))?;
+        Ok::<_, Error>(rest.as_str())
+    };
+    let rest = after(text.as_str(), range.start)?;
+    let length = rest.len() - after(rest, range.len())?.len();
+    Str::new(heap, &rest[..length])
 }
 
 fn split(vm: &mut Vm, s: Gc<Str>, sep: Option<Gc<Str>>) -> Result<Gc<Array>> {
@@ -102,18 +106,41 @@ fn change_case(vm: &mut Vm, s: Gc<Str>, change: fn(&str) -> String) -> Result<St
 fn replace(vm: &mut Vm, s: Gc<Str>, old: Gc<Str>, new: Gc<Str>) -> Result<String> {
     let (mut replaced, mut copied) = (String::new(), 0);
     reserve_text(&mut vm.heap, &mut replaced, s.as_str().len())?;
-    for (start, found) in s.as_str().match_indices(old.as_str()) {
+    // An empty string occurs before each character, and at the end.
+    let mut gaps = s.as_str().match_indices("").map(|(start, _)| start);
+    while let Some(start) = match old.as_str() {
+        "" => gaps.next(),
+        old => search(&vm.heap, &s.as_str()[copied..], old)?.map(|offset| copied + offset),
+    } {
         vm.poll()?;
         append(&mut vm.heap, &mut replaced, &s.as_str()[copied..start])?;
         append(&mut vm.heap, &mut replaced, new.as_str())?;
-        copied = start + found.len();
+        copied = start + old.as_str().len();
     }
     append(&mut vm.heap, &mut replaced, &s.as_str()[copied..])?;
     Ok(replaced)
 }
 
-fn find(_: &mut Vm, s: Gc<Str>, part: Gc<Str>) -> Result<Option<usize>> {
-    let offset = s.as_str().find(part.as_str());
+/// The byte offset at which `part` first occurs in `text`.
+pub(super) fn search(heap: &Heap, text: &str, part: &str) -> Result<Option<usize>> {
+    let (mut start, step) = (0, STRIDE.max(part.len()));
+    loop {
+        let end = text.len().min(start + step + part.len());
+        let window = &text.as_bytes()[start..end];
+        let found = match *part.as_bytes() {
+            [byte] => memchr::memchr(byte, window),
+            _ => memchr::memmem::find(window, part.as_bytes()),
+        };
+        if found.is_some() || end == text.len() {
+            return Ok(found.map(|offset| start + offset));
+        }
+        heap.check_stop()?;
+        start += step;
+    }
+}
+
+fn find(vm: &mut Vm, s: Gc<Str>, part: Gc<Str>) -> Result<Option<usize>> {
+    let offset = search(&vm.heap, s.as_str(), part.as_str())?;
     Ok(offset
         .map(|offset| if s.is_ascii() { offset } else { s.as_str()[..offset].chars().count() }))
 }

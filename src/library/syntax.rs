@@ -7,7 +7,7 @@ use sinter_runtime::{Array, Error, Gc, Items, Result, Tags, Value, View, Vm};
 use super::arguments::{FromValue, refuse};
 use super::collection::{Collection, Sequence, build};
 use super::messages::{self, kind};
-use super::strings::substring;
+use super::strings::{search, substring};
 use super::{Entry, maps};
 
 pub(super) const HIDDEN: &[Entry] = builtins! {
@@ -39,17 +39,21 @@ pub(super) const HIDDEN: &[Entry] = builtins! {
 fn contains(vm: &mut Vm, x: Value, xs: Value) -> Result<bool> {
     match (x.view(), xs.view()) {
         (_, View::Map(map)) => Ok(map.get(maps::key(x)?).is_some()),
-        (View::Str(part), View::Str(text)) => Ok(text.as_str().contains(part.as_str())),
+        (View::Str(part), View::Str(text)) => {
+            Ok(search(&vm.heap, text.as_str(), part.as_str())?.is_some())
+        }
         (_, View::Str(_)) => Err(Error::new(format!("cannot look for {} in a string", kind(x)))),
         (View::Int(int), View::Range(range)) => Ok(range.contains(int)),
         (_, View::Range(_)) => Err(messages::not_for_a_range(x)),
         (View::Int(int), View::Array(array)) if let Items::Ints(ints) = array.items(&vm.heap) => {
-            Ok(ints.contains(&int))
+            let is_found = vm.heap.until_stopped(ints).any(|ints| ints.contains(&int));
+            vm.poll().map(|()| is_found)
         }
         (View::Float(float), View::Array(array))
             if let Items::Floats(floats) = array.items(&vm.heap) =>
         {
-            Ok(floats.contains(&float))
+            let is_found = vm.heap.until_stopped(floats).any(|floats| floats.contains(&float));
+            vm.poll().map(|()| is_found)
         }
         (_, View::Array(_) | View::Tuple(_)) => {
             for item in Collection(xs).sequence(vm)?.iter() {

@@ -11,24 +11,8 @@ use serde_json::Value;
 /// Shrinking often makes a loop endless, and each such candidate costs this much.
 const SHRINKING_PATIENCE: Duration = Duration::from_millis(300);
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Stress {
-    None,
-    Gc,
-    Guards,
-    Both,
-}
-
-impl Stress {
-    fn switches(self) -> &'static str {
-        match self {
-            Self::None => "",
-            Self::Gc => "gc",
-            Self::Guards => "guards",
-            Self::Both => "gc,guards",
-        }
-    }
-}
+/// A value for `SINTER_STRESS`.
+pub type Stress = &'static str;
 
 /// All that a user can see of a run.
 #[derive(PartialEq)]
@@ -57,7 +41,7 @@ pub struct Disagreement {
 
 /// The outcome that every other tier must reproduce.
 pub fn interpret(script: &str, patience: Duration) -> Result<Outcome, Disagreement> {
-    let (outcome, _) = run(script, "off", Stress::None, patience);
+    let (outcome, _) = run(script, "off", "", patience);
     match outcome.failure() {
         None => Ok(outcome),
         Some(symptom) => Err(Disagreement { stress: None, symptom, detail: outcome.errors }),
@@ -104,8 +88,8 @@ impl fmt::Display for Disagreement {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let command = match self.stress {
             None => "sinter run --jit off".into(),
-            Some(Stress::None) => "sinter run --jit eager".into(),
-            Some(stress) => format!("SINTER_STRESS={} sinter run --jit eager", stress.switches()),
+            Some("") => "sinter run --jit eager".into(),
+            Some(stress) => format!("SINTER_STRESS={stress} sinter run --jit eager"),
         };
         write!(f, "{:?} under `{command}`:\n{}", self.symptom, self.detail)
     }
@@ -135,7 +119,7 @@ fn first_difference(interpreted: &Outcome, compiled: &Outcome) -> String {
 fn run(script: &str, jit: &str, stress: Stress, patience: Duration) -> (Outcome, Value) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_sinter"));
     command.args(["run", "--jit", jit, "--stats", "-"]);
-    command.env("SINTER_STRESS", stress.switches()).env("SINTER_PASS_COUNTS", "1");
+    command.env("SINTER_STRESS", stress).env("SINTER_PASS_COUNTS", "1");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().expect("sinter starts");
     // A child that dies before it has read the script shows that in its status.

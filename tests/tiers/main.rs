@@ -19,7 +19,7 @@ use std::sync::Mutex;
 use std::time::Duration;
 use std::{env, fs, thread};
 
-use compare::{Disagreement, Stress};
+use compare::Disagreement;
 use grammar::Grammar;
 use tally::Tally;
 
@@ -81,8 +81,9 @@ fn parse_seeds(text: &str) -> Range<u64> {
 /// So each program is compiled in one way only.
 fn check(seed: u64, script: &str, tally: &Mutex<Tally>) -> Result<(), Disagreement> {
     let expected = compare::interpret(script, PATIENCE)?;
-    let rotation = [Stress::None, Stress::Gc, Stress::None, Stress::Guards, Stress::Both];
-    let stats = compare::compile(script, rotation[(seed % 5) as usize], &expected, PATIENCE)?;
+    let rotation = ["", "gc", "", "guards", "late", "", "gc,guards,late"];
+    let stats =
+        compare::compile(script, rotation[seed as usize % rotation.len()], &expected, PATIENCE)?;
     tally.lock().unwrap().add(&expected, &stats);
     Ok(())
 }

@@ -5,8 +5,8 @@
 //! look at the bitmap: the memory of a dead object is never touched until it is used again.
 //!
 //! Allocation passes through a block once between collections, in address order. So a cell holds an
-//! object exactly when it is marked or lies below the block's `frontier`. That is what makes a
-//! conservative pointer safe to follow.
+//! object exactly when it survived the last sweep or lies below the block's `frontier`. That is what
+//! makes a conservative pointer safe to follow.
 
 use std::mem::offset_of;
 
@@ -24,7 +24,7 @@ const FIRST_CELL: usize = size_of::<BlockHeader>().next_multiple_of(64);
 
 const CELL_SIZES: [u16; 28] = [
     16, 32, 48, 64, 80, 96, 112, 128, 144, 160, 192, 224, 256, 288, 352, 416, 480, 544, 672, 800,
-    1056, 1344, 1616, 2160, 2688, 3232, 4048, 4624,
+    1056, 1328, 1600, 2144, 2672, 3216, 4016, 4592,
 ];
 const LARGEST_CELL: usize = CELL_SIZES[CELL_SIZES.len() - 1] as usize;
 
@@ -81,6 +81,8 @@ impl Hole {
 struct BlockHeader {
     /// One bit per granule, set at the start of each marked cell.
     marks: [u64; MARK_WORDS],
+    /// The marks at the last sweep, which outlast a collection that is abandoned.
+    survivors: [u64; MARK_WORDS],
     /// The offset up to which cells have been handed out since the last collection.
     frontier: u32,
     cell_size: u32,
@@ -107,9 +109,9 @@ impl Block {
 }
 
 impl BlockHeader {
-    fn is_marked(&self, offset: usize) -> bool {
+    fn is_survivor(&self, offset: usize) -> bool {
         let granule = offset / GRANULE;
-        self.marks[granule / 64] >> (granule % 64) & 1 != 0
+        self.survivors[granule / 64] >> (granule % 64) & 1 != 0
     }
 
     fn capacity(&self) -> usize {
@@ -121,11 +123,11 @@ impl BlockHeader {
         let size = self.cell_size as usize;
         let end = FIRST_CELL + self.capacity() * size;
         let start =
-            (self.frontier as usize..end).step_by(size).find(|&cell| !self.is_marked(cell))?;
+            (self.frontier as usize..end).step_by(size).find(|&cell| !self.is_survivor(cell))?;
         let (first_word, bit) = (start / GRANULE / 64, start / GRANULE % 64);
         let next_marked = (first_word..MARK_WORDS).find_map(|word| {
             let marks =
-                self.marks[word] & if word == first_word { u64::MAX << bit } else { u64::MAX };
+                self.survivors[word] & if word == first_word { u64::MAX << bit } else { u64::MAX };
             (marks != 0).then(|| (word * 64 + marks.trailing_zeros() as usize) * GRANULE)
         });
         Some((start, next_marked.unwrap_or(end)))
@@ -253,7 +255,7 @@ impl Blocks {
         let header = block.header();
         let offset = ((address - block.0) as u32).checked_sub(FIRST_CELL as u32)?;
         let cell = FIRST_CELL as u32 + offset.checked_div(header.cell_size)? * header.cell_size;
-        (cell < header.frontier || header.is_marked(cell as usize))
+        (cell < header.frontier || header.is_survivor(cell as usize))
             .then(|| block.0 + u64::from(cell))
     }
 
@@ -277,10 +279,16 @@ impl Blocks {
         }
     }
 
+    /// Keeps the young blocks, whose marks are unfinished, for a full collection to look at again.
+    pub(super) fn set_aside(&mut self) {
+        self.full.append(&mut self.young);
+    }
+
     /// Sorts the young blocks by how much of them survived.
     pub(super) fn sweep(&mut self, poison: bool) {
         // In reverse, so that the next cycle uses the same memory in the same order.
         for block in self.young.drain(..).rev() {
+            block.header().survivors = block.header().marks;
             if poison {
                 poison_free_cells(block);
             }

@@ -1,11 +1,21 @@
 //! A collection: when to have one, marking, and sweeping.
+//!
+//! Marking a large heap takes longer than Ctrl-C may wait, so it can be abandoned. Nothing is freed then,
+//! the blocks with unfinished marks are not allocated from, and the next collection is a full one.
+
+use std::ops::Range;
 
 use super::blocks::Blocks;
-use super::{Gc, Header, Heap, limit_message};
-use crate::{Stop, Value, object};
+use super::{Gc, Header, Heap, STRIDE, limit_message};
+use crate::{Stop, Stopper, Value, object};
 
 /// What freed memory is filled with under stress. As a pointer, a tag or a kind, it is invalid.
 pub(super) const POISON: u8 = 0xdb;
+
+/// Each abandoned collection leaves objects of its colour, and the colours must not come round to those.
+const MOST_ABANDONED: u8 = 200;
+/// How many objects are traced before the next look for a request to stop.
+const BETWEEN_POLLS: usize = 256;
 
 const SMALLEST_NURSERY: usize = 4 << 20;
 const SMALLEST_OLD_SPACE: usize = 8 << 20;
@@ -82,6 +92,9 @@ pub struct Tracer {
     marked_bytes: usize,
     /// How many values have been looked at.
     visited: usize,
+    /// Whose request makes the tracer give up, if it may.
+    stopper: Option<Stopper>,
+    has_given_up: bool,
 }
 
 impl Tracer {
@@ -96,6 +109,34 @@ impl Tracer {
     pub fn values(&mut self, values: impl ExactSizeIterator<Item = Value>) {
         self.visited += values.len();
         values.for_each(|value| self.value(value));
+    }
+
+    /// For an object of any size: has `trace` look at the positions below `len`, unless it is time to give up.
+    #[inline]
+    pub(crate) fn in_strides(&mut self, len: usize, trace: impl Fn(&mut Tracer, Range<usize>)) {
+        for start in (0..len).step_by(STRIDE) {
+            if start > 0 && self.gives_up() {
+                return;
+            }
+            trace(self, start..len.min(start + STRIDE));
+        }
+    }
+
+    fn gives_up(&mut self) -> bool {
+        self.has_given_up |= self.stopper.as_ref().is_some_and(Stopper::is_stopping);
+        self.has_given_up
+    }
+
+    /// Traces up to `most` queued objects, and says whether any are left.
+    fn advance(&mut self, most: usize) -> bool {
+        for _ in 0..most {
+            let Some(object) = self.queue.pop() else { break };
+            object::trace(object, self);
+            if self.has_given_up {
+                break;
+            }
+        }
+        !self.queue.is_empty()
     }
 
     #[inline]
@@ -130,6 +171,7 @@ impl Heap {
         let full = budget.old > budget.old_space
             || budget.is_mostly_large(self.large.young_huge_bytes)
             || budget.is_over_limit()
+            || self.abandoned > 0
             || self.blocks.is_exhausted()
             || (self.stressed && budget.collections % 4 == 3);
         self.budget.allocated -= self.blocks.unused_bytes() as u64;
@@ -139,14 +181,20 @@ impl Heap {
         let words = stacks.iter().copied().flatten();
         let pinned: Vec<_> = words.filter_map(|&word| self.find(word)).collect();
         if full {
-            self.colour ^= 3;
+            self.colour = self.colour.wrapping_add(1).max(1);
             self.blocks.unmark_all();
             self.remembered.clear();
             self.old_owners = 0;
         }
 
-        let mut tracer =
-            Tracer { colour: self.colour, queue: Vec::new(), marked_bytes: 0, visited: 0 };
+        let mut tracer = Tracer {
+            colour: self.colour,
+            queue: Vec::new(),
+            marked_bytes: 0,
+            visited: 0,
+            stopper: (self.abandoned < MOST_ABANDONED).then(|| self.stopper.clone()),
+            has_given_up: false,
+        };
         for object in self.remembered.drain(..) {
             object.set_watched(true);
             object::trace(object, &mut tracer);
@@ -157,10 +205,22 @@ impl Heap {
         self.characters.iter().for_each(|&character| tracer.object(character));
         self.roots.retain(|root| root.upgrade().inspect(|root| tracer.value(root.get())).is_some());
         roots(&mut tracer);
-        while let Some(object) = tracer.queue.pop() {
-            object::trace(object, &mut tracer);
+        if self.stressed && self.budget.collections % 11 >= 9 {
+            tracer.advance(self.budget.collections as usize % 300);
+            tracer.has_given_up = true;
+        }
+        while !tracer.has_given_up && tracer.advance(BETWEEN_POLLS) && !tracer.gives_up() {}
+        if tracer.has_given_up {
+            self.blocks.set_aside();
+            self.budget.collections += 1;
+            self.abandoned += 1;
+            return None;
         }
 
+        self.abandoned = 0;
+        if full || std::mem::take(&mut self.has_young_literals) {
+            self.literals.retain(|_, text| text.erase().has_colour(tracer.colour));
+        }
         self.release_dead_owners();
         self.blocks.sweep(self.stressed);
         let survived = tracer.marked_bytes + self.large.sweep(self.colour, full, self.stressed);

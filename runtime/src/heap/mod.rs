@@ -15,26 +15,33 @@ mod collect;
 mod handle;
 mod large;
 pub(crate) mod native_stack;
+mod strides;
 
 use std::cell::Cell;
 use std::mem::offset_of;
 use std::rc::{Rc, Weak};
+
+use rustc_hash::FxHashMap;
 
 pub(crate) use blocks::{Hole, SizeClass};
 pub use collect::Tracer;
 pub use handle::Gc;
 pub(crate) use handle::{Header, Kind, Object};
 
+pub use strides::STRIDE;
+
 use crate::object::Str;
-use crate::{Error, ErrorKind, Result, Value};
+use crate::{Error, ErrorKind, Result, Stopper, Value};
 use blocks::Blocks;
 use large::LargeObjects;
 
 pub struct Heap {
     blocks: Blocks,
     large: LargeObjects,
-    /// The colour of marked objects. A full collection flips it, which unmarks them all at once.
+    /// The colour of marked objects. A full collection takes the next, which unmarks them all at once.
     colour: u8,
+    /// How many collections in a row have been given up.
+    abandoned: u8,
     /// Old objects that may point to young ones.
     remembered: Vec<Gc<Header>>,
     /// Objects that own memory outside the heap. The first `old_owners` have survived a collection.
@@ -43,7 +50,11 @@ pub struct Heap {
     roots: Vec<Weak<Cell<Value>>>,
     /// The one-character ASCII strings, so that indexing a string allocates nothing.
     characters: Vec<Gc<Str>>,
+    /// The strings that are literals in some source, for as long as anything else keeps them alive.
+    literals: FxHashMap<Box<str>, Gc<Str>>,
+    has_young_literals: bool,
     budget: collect::Budget,
+    stopper: Stopper,
     wants_collection: bool,
     /// Collect at every safepoint, and poison what is freed.
     stressed: bool,
@@ -63,17 +74,21 @@ impl Heap {
     /// Where the [`Hole`] of each size class is, for machine code to allocate from.
     pub(crate) const HOLES: usize = offset_of!(Heap, blocks) + Blocks::HOLES;
 
-    pub(crate) fn new(limit: Option<usize>, stressed: bool) -> Result<Heap> {
+    pub(crate) fn new(limit: Option<usize>, stressed: bool, stopper: Stopper) -> Result<Heap> {
         let mut heap = Heap {
             blocks: Blocks::new()?,
             large: LargeObjects::default(),
             colour: 1,
+            abandoned: 0,
             remembered: Vec::new(),
             owners: Vec::new(),
             old_owners: 0,
             roots: Vec::new(),
             characters: Vec::new(),
+            literals: FxHashMap::default(),
+            has_young_literals: false,
             budget: collect::Budget::new(limit),
+            stopper,
             wants_collection: stressed,
             stressed,
         };
@@ -85,6 +100,22 @@ impl Heap {
         let root = Rc::new(Cell::new(value));
         self.roots.push(Rc::downgrade(&root));
         Root(root)
+    }
+
+    /// The string for a literal. Short ones with the same text are one object, in any file and language,
+    /// so that a map finds such a key by its address.
+    pub fn literal(&mut self, text: &str) -> Result<Gc<Str>> {
+        const LONGEST_SHARED: usize = 64;
+
+        if let Some(&known) = self.literals.get(text) {
+            return Ok(known);
+        }
+        let string = Str::new(self, text)?;
+        if text.len() <= LONGEST_SHARED {
+            self.literals.insert(text.into(), string);
+            self.has_young_literals = true;
+        }
+        Ok(string)
     }
 
     /// Counts memory that a [`Foreign`](crate::Foreign) object is about to own, or that a built-in

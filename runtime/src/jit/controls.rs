@@ -64,7 +64,7 @@ impl Vm {
     /// Forgets all machine code, after something that it took for constant has been redefined. None may
     /// be running, though the interpreter may.
     pub fn discard_code(&mut self) {
-        if self.jit.pending.take().is_some() {
+        if self.jit.pending.take().is_some() && self.jit.withheld.take().is_none() {
             self.jit.worker.iter().for_each(|worker| _ = worker.finished(true));
         }
         for function in functions(self) {

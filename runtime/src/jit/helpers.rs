@@ -13,7 +13,7 @@ use crate::interpreter::{self, Called, Outcome, general};
 use crate::object::ArrayKind;
 use crate::{
     Array, Builtin, Closure, Error, Function, Gc, Key, Map, Result, Str, Tag, Tags, Value, Vm,
-    Writes, ops,
+    Writes, ffi, ops,
 };
 
 /// The instruction at `pc`, and its inputs, which are at `first`.
@@ -113,6 +113,19 @@ pub(super) static ADD_KEY: Builtin = Builtin {
     run: |vm, inputs| match (inputs[0].as_map(), Key::new(inputs[1])) {
         (Some(map), Some(key)) => map.add(&mut vm.heap, key, inputs[2]).map(|()| Value::NIL),
         _ => unreachable!("the caller has checked the map and the key"),
+    },
+};
+
+/// What follows a call of C, for each array of floats.
+pub(super) static SETTLE: Builtin = Builtin {
+    name: "settle",
+    parameters: &["array"],
+    result: Tags::NIL,
+    writes: Writes::Arrays,
+    intrinsic: None,
+    run: |vm, inputs| {
+        inputs[0].as_array().inspect(|&array| ffi::settle(&mut vm.heap, array));
+        Ok(Value::NIL)
     },
 };
 

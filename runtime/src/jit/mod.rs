@@ -92,6 +92,8 @@ pub(crate) struct Jit {
     /// The error that machine code is returning with.
     error: Option<Error>,
     pending: Option<Pending>,
+    /// Under stress, what became of the pending unit, and how many more requests go by before that is known.
+    withheld: Option<(Outcome, u64)>,
     /// All code that has not been freed, by address. A tier holds a second reference to what is installed.
     code: BTreeMap<u64, Rc<Code>>,
     stubs: Option<Stubs>,
@@ -250,6 +252,11 @@ fn has_code(vm: &mut Vm, function: Gc<Function>, unit: Unit) -> bool {
 }
 
 fn collect_finished(vm: &mut Vm, waits: bool) {
+    match vm.jit.withheld.take() {
+        Some((outcome, 0)) => return install(vm, outcome),
+        Some((outcome, wait)) => return vm.jit.withheld = Some((outcome, wait - 1)),
+        None => {}
+    }
     let worker = vm.jit.worker.as_ref().filter(|_| vm.jit.pending.is_some());
     worker
         .and_then(|worker| worker.finished(waits))
@@ -280,7 +287,13 @@ fn request(vm: &mut Vm, function: Gc<Function>, unit: Unit) {
         Job { snapshot, unit, listing: vm.jit.recording, is_profiled: vm.jit.profiler.is_some() };
     let addresses = Addresses::of(vm);
     let worker = vm.jit.worker.get_or_insert_with(|| Worker::new(Compiler::new(addresses)));
-    worker.start(job, waits).into_iter().for_each(|outcome| install(vm, outcome));
+    match worker.start(job, waits) {
+        Some(outcome) if vm.jit.stress.late => {
+            vm.jit.withheld = Some((outcome, vm.jit.stats.compiled % 4))
+        }
+        Some(outcome) => install(vm, outcome),
+        None => {}
+    }
 }
 
 fn install(vm: &mut Vm, outcome: Outcome) {

@@ -2,23 +2,34 @@
 
 use std::mem::MaybeUninit;
 
-use crate::{Array, Gc, Heap, Matrix, Result};
+use crate::{Array, Gc, Heap, Matrix, Result, STRIDE};
 
 /// The uninitialised items of a new array or matrix. What is not written becomes zero.
 pub struct FreshFloats<'a> {
     items: &'a mut [MaybeUninit<f64>],
     written: usize,
+    heap: &'a Heap,
 }
 
 impl FreshFloats<'_> {
-    /// Appends as many of `floats` as there is room for. A loop over slices here is vectorised.
-    #[inline(always)]
+    /// Appends as many of `floats` as there is room for, unless the script must stop.
     pub fn extend(&mut self, floats: impl IntoIterator<Item = f64>) {
-        self.written += self.items[self.written..]
-            .iter_mut()
-            .zip(floats)
-            .map(|(item, float)| item.write(float))
-            .count();
+        let mut floats = floats.into_iter();
+        while !self.is_stopped() && self.extend_briefly(floats.by_ref().take(STRIDE)) == STRIDE {}
+    }
+
+    /// As [`extend`](Self::extend) for a stride at most, and gives their number. A loop over slices here
+    /// is vectorised.
+    #[inline(always)]
+    pub fn extend_briefly(&mut self, floats: impl IntoIterator<Item = f64>) -> usize {
+        let items = self.items[self.written..].iter_mut();
+        let count = items.zip(floats).map(|(item, float)| item.write(float)).count();
+        self.written += count;
+        count
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.heap.check_stop().is_err()
     }
 
     /// # Safety
@@ -28,12 +39,15 @@ impl FreshFloats<'_> {
         first: *mut f64,
         count: usize,
         fill: impl FnOnce(&Heap, &mut FreshFloats),
-    ) {
+    ) -> Result<()> {
         // SAFETY: by this function's contract.
         let items = unsafe { std::slice::from_raw_parts_mut(first.cast(), count) };
-        let mut fresh = FreshFloats { items, written: 0 };
+        let mut fresh = FreshFloats { items, written: 0, heap };
         fill(heap, &mut fresh);
-        fresh.extend(std::iter::repeat(0.0));
+        // If `fill` gave up, the request still waits.
+        heap.check_stop()?;
+        let rest = &mut fresh.items[fresh.written..];
+        heap.in_strides(rest.len(), |part| rest[part].fill(MaybeUninit::new(0.0)))
     }
 }
 
@@ -46,7 +60,7 @@ impl Array {
     ) -> Result<Gc<Array>> {
         let array = Array::unfilled(heap, super::ArrayKind::Floats, len, len)?;
         // SAFETY: the array's items follow it, and it is not yet known to anything else.
-        unsafe { FreshFloats::fill(heap, array.tail(), len, fill) };
+        unsafe { FreshFloats::fill(heap, array.tail(), len, fill) }?;
         Ok(array)
     }
 }
@@ -61,7 +75,7 @@ impl Matrix {
     ) -> Result<Gc<Matrix>> {
         let matrix = Matrix::unfilled(heap, rows, cols)?;
         // SAFETY: the matrix's items follow it, and it is not yet known to anything else.
-        unsafe { FreshFloats::fill(heap, matrix.tail(), rows * cols, fill) };
+        unsafe { FreshFloats::fill(heap, matrix.tail(), rows * cols, fill) }?;
         Ok(matrix)
     }
 }

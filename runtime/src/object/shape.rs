@@ -3,6 +3,8 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::heap_object;
 use crate::heap::{Gc, Header, Heap, Kind, Tracer};
 use crate::{Contract, Name, Value};
@@ -16,6 +18,7 @@ pub struct Shape {
     /// Set after the shape is made, because a contract may name the shape itself.
     contracts: RefCell<Box<[Option<Rc<Contract>>]>>,
     methods: RefCell<Vec<(Name, Value)>>,
+    members: RefCell<FxHashMap<Name, Member>>,
 }
 
 heap_object!(Shape);
@@ -29,7 +32,9 @@ pub enum Member {
 
 impl Shape {
     pub fn new(heap: &mut Heap, name: Name, fields: Vec<Name>) -> Gc<Shape> {
+        let members = fields.iter().cloned().zip((0..).map(Member::Field)).collect();
         heap.alloc(Shape {
+            members: RefCell::new(members),
             header: Header::new(Kind::Shape, 0, 0),
             name,
             contracts: RefCell::new(vec![None; fields.len()].into()),
@@ -52,8 +57,7 @@ impl Shape {
     }
 
     pub fn member(&self, name: &str) -> Option<Member> {
-        let method = self.methods.borrow().iter().position(|(method, _)| **method == *name);
-        method.map(Member::Method).or_else(|| self.field(name).map(Member::Field))
+        self.members.borrow().get(name).copied()
     }
 
     pub fn contract(&self, field: usize) -> Option<Rc<Contract>> {
@@ -79,9 +83,11 @@ impl Shape {
     /// [`Vm::discard_code`](crate::Vm::discard_code).
     pub fn set_method(&self, heap: &mut Heap, name: Name, function: Value) {
         let mut methods = self.methods.borrow_mut();
-        match methods.iter_mut().find(|(method, _)| *method == name) {
-            Some(method) => method.1 = function,
-            None => methods.push((name, function)),
+        if let Some(Member::Method(index)) = self.member(&name) {
+            methods[index].1 = function;
+        } else {
+            self.members.borrow_mut().insert(name.clone(), Member::Method(methods.len()));
+            methods.push((name, function));
         }
         heap.touched(self);
     }

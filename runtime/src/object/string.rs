@@ -49,7 +49,13 @@ impl Str {
         if let [byte] = text.as_bytes() {
             return Ok(heap.characters()[usize::from(*byte)]);
         }
-        let len = if text.is_ascii() { text.len() } else { text.chars().count() };
+        let mut len = text.len();
+        heap.in_strides(text.len(), |part| {
+            let bytes = &text.as_bytes()[part];
+            if !bytes.is_ascii() {
+                len -= bytes.iter().filter(|&&byte| byte & 0xc0 == 0x80).count();
+            }
+        })?;
         Str::inline(heap, len, text, "")
     }
 
@@ -72,12 +78,12 @@ impl Str {
         let byte_len = first.len() + second.len();
         let string = heap.alloc_with(Str::unfilled(len, byte_len, ptr::null()), byte_len)?;
         let bytes = string.tail::<u8>();
+        string.bytes.set(bytes);
         // SAFETY: the tail is fresh and has room for both parts.
         unsafe {
-            copy(first, bytes);
-            copy(second, bytes.add(first.len()));
+            copy(heap, first, bytes)?;
+            copy(heap, second, bytes.add(first.len()))?;
         }
-        string.bytes.set(bytes);
         Ok(string)
     }
 
@@ -98,11 +104,11 @@ impl Str {
                 let text =
                     Text { header: Header::new(Kind::Text, 0, 0), used: Cell::new(0), capacity };
                 let text = heap.alloc_with(text, capacity)?;
-                Text::append(text, first.as_str());
+                Text::append(text, heap, first.as_str())?;
                 text
             }
         };
-        Text::append(text, second.as_str());
+        Text::append(text, heap, second.as_str())?;
         Ok(heap.alloc(Str::unfilled(len, byte_len, text.tail())))
     }
 
@@ -174,7 +180,7 @@ impl Str {
 /// # Safety
 /// `to` must have room for `piece`, apart from it.
 #[inline(always)]
-unsafe fn copy(piece: &str, to: *mut u8) {
+unsafe fn copy(heap: &Heap, piece: &str, to: *mut u8) -> Result<()> {
     let (from, len) = (piece.as_ptr(), piece.len());
     // SAFETY: each move stays within the first `len` bytes of both.
     unsafe {
@@ -187,17 +193,19 @@ unsafe fn copy(piece: &str, to: *mut u8) {
             2..4 => _ = ends(2),
             4..8 => _ = ends(4),
             8..=16 => _ = ends(8),
-            _ => to.copy_from_nonoverlapping(from, len),
+            _ => heap.copy(from, to, len)?,
         }
     }
+    Ok(())
 }
 
 impl Text {
-    fn append(text: Gc<Text>, piece: &str) {
+    fn append(text: Gc<Text>, heap: &Heap, piece: &str) -> Result<()> {
         let used = text.used.get();
         assert!(piece.len() <= text.capacity - used);
         // SAFETY: there is room, and no string covers the bytes past `used`, so `piece` does not.
-        unsafe { copy(piece, text.tail::<u8>().add(used)) };
+        unsafe { copy(heap, piece, text.tail::<u8>().add(used)) }?;
         text.used.set(used + piece.len());
+        Ok(())
     }
 }

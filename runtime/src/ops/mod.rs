@@ -161,6 +161,7 @@ fn iterate(heap: &mut Heap, iterable: Value) -> Result<Option<Value>> {
         View::Str(text) if !text.is_ascii() => {
             let characters = Array::empty(heap)?;
             for character in text.as_str().chars() {
+                heap.check_stop()?;
                 let character = Str::from_char(heap, character)?;
                 characters.push(heap, character.into())?;
             }

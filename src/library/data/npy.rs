@@ -5,7 +5,7 @@ use sinter_runtime::{Array, Error, Gc, Result, Str, Tags, Value, Vm, ops};
 use crate::library::arguments::refuse;
 use crate::library::collection::build;
 use crate::library::files::{read_bytes, write_bytes};
-use crate::library::limits::with_capacity;
+use crate::library::limits::{extend, with_capacity};
 use crate::library::numeric::floats::{Floats, Numbers, Shape, ints_of};
 use crate::library::numeric::matrices::transpose;
 
@@ -107,8 +107,10 @@ impl Header {
     #[inline]
     fn float(&self, item: &[u8]) -> Option<f64> {
         match (self.kind, self.size) {
-            (Kind::Float, 8) => Some(canonical(f64::from_bits(self.bits(item)))),
-            (Kind::Float, 4) => Some(canonical(f32::from_bits(self.bits(item) as u32).into())),
+            (Kind::Float, 8) => Some(Value::outside_float(f64::from_bits(self.bits(item)))),
+            (Kind::Float, 4) => {
+                Some(Value::outside_float(f32::from_bits(self.bits(item) as u32).into()))
+            }
             (Kind::Float, _) => Some(half_float(self.bits(item) as u16)),
             _ => self
                 .int(item)
@@ -116,12 +118,6 @@ impl Header {
                 .map(|int| int as f64),
         }
     }
-}
-
-/// Makes every NaN the same one. The engine uses signalling NaNs to mean other things, and the bits of
-/// a computed NaN differ between processors.
-fn canonical(float: f64) -> f64 {
-    if float.is_nan() { f64::NAN } else { float }
 }
 
 fn half_float(bits: u16) -> f64 {
@@ -209,16 +205,20 @@ pub(super) fn write(vm: &mut Vm, path: Gc<Str>, data: Value) -> Result<()> {
     if let Some(bools) = numbers.0.as_array().filter(|it| !it.is_empty() && it.all_are(Tags::BOOL))
     {
         file = start(vm, "|b1", bools.len())?;
-        file.extend(bools.iter().filter_map(Value::as_bool).map(u8::from));
+        extend(&vm.heap, &mut file, bools.iter().filter_map(Value::as_bool).map(u8::from))?;
     } else if let Some(ints) = numbers.ints(vm)? {
         file = start(vm, "<i8", 8 * ints.len())?;
-        file.extend(ints_of(&ints, &vm.heap).iter().flat_map(|int| int.to_le_bytes()));
+        for ints in vm.heap.until_stopped(ints_of(&ints, &vm.heap)) {
+            file.extend(ints.iter().flat_map(|int| int.to_le_bytes()));
+        }
     } else {
         let floats = numbers.floats(vm, "npy.write")?;
         file = start(vm, "<f8", 8 * floats.shape().len())?;
-        file.extend(
-            floats.items(&vm.heap).iter().flat_map(|&float| canonical(float).to_le_bytes()),
-        );
+        for floats in vm.heap.until_stopped(floats.items(&vm.heap)) {
+            // The bits of a computed NaN differ between processors.
+            file.extend(floats.iter().flat_map(|&it| Value::outside_float(it).to_le_bytes()));
+        }
     }
+    vm.poll()?;
     write_bytes(vm, "npy.write", path.as_str(), &file)
 }

@@ -85,7 +85,7 @@ pub(in crate::library) fn each<T: IntoValue, const N: usize>(
     operands
         .iter()
         .filter_map(|it| it.0.as_array())
-        .try_for_each(|it| require_numbers(it, user))?;
+        .try_for_each(|it| require_numbers(&vm.heap, it, user))?;
     let item = |vm: &mut Vm, index| {
         let numbers = at(&vm.heap, index);
         f(vm, numbers)?.into_value(vm)
@@ -131,19 +131,15 @@ fn on_floats<const N: usize>(
     for (store, operand) in stores.iter_mut().zip(operands) {
         *store = Numbers::from_value(operand.0).map(|it| it.floats(vm, user)).transpose()?;
     }
-    let stopper = (shape.len() > STRIDE).then(|| vm.stopper());
     let result = Floats::new(&mut vm.heap, shape, |heap, out| {
         let sides: [_; N] = std::array::from_fn(|i| match &stores[i] {
             Some(store) => Side::Each(store.items(heap)),
             None => Side::Same(operands[i].0.to_float().expect("it is a number")),
         });
-        for run in
-            runs(shape.len()).take_while(|_| stopper.as_ref().is_none_or(|it| !it.is_stopping()))
-        {
+        for run in runs(shape.len()).take_while(|_| heap.check_stop().is_ok()) {
             kernel(out, run.len(), sides.map(|side| side.part(run.clone())));
         }
     })?;
-    vm.poll()?;
     Ok(result.into())
 }
 

@@ -6,6 +6,7 @@ use sinter_runtime::{Array, Error, FreshFloats, Gc, Heap, Items, Matrix, Result,
 
 use crate::library::arguments::FromValue;
 use crate::library::collection::{Collection, build};
+use crate::library::limits::position;
 use crate::library::messages::kind;
 
 /// An argument that is an array, tuple, range or matrix. Its items have not been looked at yet.
@@ -38,7 +39,7 @@ impl Numbers {
         if matches!(array.items(&vm.heap), Items::Floats(_)) {
             return Ok(Floats::Array(array));
         }
-        require_numbers(array, user)?;
+        require_numbers(&vm.heap, array, user)?;
         let converted =
             Array::from_fn_floats(&mut vm.heap, array.len(), |heap, out| match array.items(heap) {
                 Items::Ints(ints) => out.extend(ints.iter().map(|&int| int as f64)),
@@ -66,12 +67,12 @@ pub(in crate::library) fn ints_of<'a>(array: &'a Array, heap: &'a Heap) -> &'a [
     if let Items::Ints(ints) = array.items(heap) { ints } else { &[] }
 }
 
-pub(in crate::library) fn require_numbers(array: Gc<Array>, user: &str) -> Result<()> {
-    if array.all_are(Tags::NUMBER) {
+pub(in crate::library) fn require_numbers(heap: &Heap, array: Gc<Array>, user: &str) -> Result<()> {
+    if matches!(array.items(heap), Items::Ints(_) | Items::Floats(_) | Items::Mixed) {
         return Ok(());
     }
-    let misfit = array.iter().enumerate().find(|(_, item)| !item.is(Tags::NUMBER));
-    misfit.map_or(Ok(()), |(index, item)| {
+    let misfit = position(heap, array.iter(), |item| !item.is(Tags::NUMBER))?;
+    misfit.and_then(|index| Some((index, array.get(index)?))).map_or(Ok(()), |(index, item)| {
         let error =
             Error::new(format!("`{user}` needs numbers, but item {index} is {}", kind(item)));
         Err(if item.is(Tags::ARRAY) {

@@ -4,7 +4,7 @@
 //! so every version gives the same bits.
 
 use pulp::Arch;
-use sinter_runtime::FreshFloats;
+use sinter_runtime::{FreshFloats, Heap, STRIDE};
 
 /// One side of an operation.
 #[derive(Clone, Copy)]
@@ -31,7 +31,7 @@ impl<T: Copy> Side<'_, T> {
 pub(super) fn map(out: &mut FreshFloats, xs: &[f64], f: impl Fn(f64) -> f64) {
     Arch::new().dispatch(
         #[inline(always)]
-        || out.extend(xs.iter().map(|&x| f(x))),
+        || _ = out.extend_briefly(xs.iter().map(|&x| f(x))),
     );
 }
 
@@ -40,7 +40,7 @@ pub(super) fn zip(out: &mut FreshFloats, a: Side<f64>, b: Side<f64>, f: impl Fn(
     match (a, b) {
         (Side::Each(xs), Side::Each(ys)) => Arch::new().dispatch(
             #[inline(always)]
-            || out.extend(xs.iter().zip(ys).map(|(&x, &y)| f(x, y))),
+            || _ = out.extend_briefly(xs.iter().zip(ys).map(|(&x, &y)| f(x, y))),
         ),
         (Side::Each(xs), Side::Same(y)) => map(out, xs, move |x| f(x, y)),
         (Side::Same(x), Side::Each(ys)) => map(out, ys, move |y| f(x, y)),
@@ -51,7 +51,7 @@ pub(super) fn zip(out: &mut FreshFloats, a: Side<f64>, b: Side<f64>, f: impl Fn(
 pub(super) fn fused_multiply_add(out: &mut FreshFloats, len: usize, [x, y, z]: [Side<f64>; 3]) {
     Arch::new().dispatch(
         #[inline(always)]
-        || out.extend((0..len).map(|i| x.get(i).mul_add(y.get(i), z.get(i)))),
+        || _ = out.extend_briefly((0..len).map(|i| x.get(i).mul_add(y.get(i), z.get(i)))),
     );
 }
 
@@ -68,15 +68,18 @@ pub(super) fn zip_ints(
 /// How many running sums a dot product keeps: a number of ours, not the width of the processor's vectors.
 const LANES: usize = 16;
 
-pub(super) fn dot(xs: &[f64], ys: &[f64]) -> f64 {
+/// If the script must stop, the result means nothing.
+pub(super) fn dot(heap: &Heap, xs: &[f64], ys: &[f64]) -> f64 {
     let ((xs, x_rest), (ys, y_rest)) = (xs.as_chunks::<LANES>(), ys.as_chunks::<LANES>());
     let sum_of_lanes = || {
         let lanes = Arch::new().dispatch(
             #[inline(always)]
             || {
                 let mut lanes = [0.0; LANES];
-                for (xs, ys) in xs.iter().zip(ys) {
-                    lanes = std::array::from_fn(|lane| lanes[lane] + xs[lane] * ys[lane]);
+                for (xs, ys) in heap.until_stopped(xs).zip(ys.chunks(STRIDE)) {
+                    for (xs, ys) in xs.iter().zip(ys) {
+                        lanes = std::array::from_fn(|lane| lanes[lane] + xs[lane] * ys[lane]);
+                    }
                 }
                 lanes
             },
@@ -103,9 +106,10 @@ mod tests {
     fn a_dot_product_adds_in_the_documented_order() {
         let xs: Vec<f64> = (1..=1003).map(|i| 1.0 / f64::from(i) - 0.01).collect();
         let ys: Vec<f64> = (1..=1003).map(|i| f64::from(i).sqrt()).collect();
+        let vm = sinter_runtime::Vm::new(Default::default(), Box::new(())).unwrap();
         let product = |i: usize| std::hint::black_box(xs[i] * ys[i]);
         let lanes = (0..16).map(|lane| (lane..992).step_by(16).map(product).sum::<f64>());
-        assert_eq!(dot(&xs, &ys), lanes.chain((992..1003).map(product)).sum::<f64>());
-        assert_ne!(dot(&xs, &ys), (0..1003).map(product).sum::<f64>());
+        assert_eq!(dot(&vm.heap, &xs, &ys), lanes.chain((992..1003).map(product)).sum::<f64>());
+        assert_ne!(dot(&vm.heap, &xs, &ys), (0..1003).map(product).sum::<f64>());
     }
 }

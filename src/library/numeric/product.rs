@@ -39,7 +39,7 @@ const SMALL: usize = 4;
 fn matrix_times_vector(vm: &mut Vm, m: Gc<Matrix>, vector: Floats) -> Result<Gc<Array>> {
     Array::from_fn_floats(&mut vm.heap, m.rows(), |heap, out| {
         let rows = m.items(heap).chunks(m.cols().max(1));
-        out.extend(rows.map(|row| kernels::dot(row, vector.items(heap))));
+        out.extend(rows.map(|row| kernels::dot(heap, row, vector.items(heap))));
     })
 }
 

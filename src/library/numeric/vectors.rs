@@ -64,14 +64,17 @@ pub(super) fn dot(vm: &mut Vm, user: &str, xs: Numbers, ys: Numbers) -> Result<N
     if let Some(x) = xs.ints(vm)?
         && let Some(y) = ys.ints(vm)?.filter(|y| y.len() == x.len())
     {
-        let mut pairs = ints_of(&x, &vm.heap).iter().zip(ints_of(&y, &vm.heap));
+        let firsts = vm.heap.until_stopped(ints_of(&x, &vm.heap)).flatten();
+        let mut pairs = firsts.zip(ints_of(&y, &vm.heap));
         let total = pairs.try_fold(0i64, |total, (x, &y)| total.checked_add(x.checked_mul(y)?));
+        vm.poll()?;
         return total.map(Number::Int).ok_or_else(|| messages::overflow("the dot product"));
     }
     let (xs, ys) = (xs.floats(vm, user)?, ys.floats(vm, user)?);
     match (xs.shape(), ys.shape()) {
         (Shape::Array(x), Shape::Array(y)) if x == y => {
-            Ok(Number::Float(kernels::dot(xs.items(&vm.heap), ys.items(&vm.heap))))
+            let total = kernels::dot(&vm.heap, xs.items(&vm.heap), ys.items(&vm.heap));
+            vm.poll().map(|()| Number::Float(total))
         }
         (x @ Shape::Array(_), y @ Shape::Array(_)) => Err(x.mismatch(y, user)),
         (x, y) => Err(x.mismatch(y, user).with_help("the matrix product is `@`")),
@@ -81,13 +84,16 @@ pub(super) fn dot(vm: &mut Vm, user: &str, xs: Numbers, ys: Numbers) -> Result<N
 fn norm(vm: &mut Vm, xs: Numbers) -> Result<f64> {
     let xs = xs.floats(vm, "norm")?;
     let xs = xs.items(&vm.heap);
-    let squares = kernels::dot(xs, xs);
+    let squares = kernels::dot(&vm.heap, xs, xs);
+    vm.poll()?;
     // Below this, squares that underflowed might have mattered.
     if (1e-280..f64::INFINITY).contains(&squares) {
         return Ok(squares.sqrt());
     }
     let scale = unit_scale(largest(xs));
-    Ok(xs.iter().fold(0.0, |total, x| total + (x * scale) * (x * scale)).sqrt() / scale)
+    let scaled = vm.heap.until_stopped(xs).flatten().map(|x| x * scale);
+    let squares = scaled.fold(0.0, |total, x| total + x * x);
+    vm.poll().map(|()| squares.sqrt() / scale)
 }
 
 fn cumsum(vm: &mut Vm, xs: Numbers) -> Result<Gc<Array>> {
@@ -101,7 +107,7 @@ fn cumsum(vm: &mut Vm, xs: Numbers) -> Result<Gc<Array>> {
             }));
         });
     }
-    require_numbers(xs, "cumsum")?;
+    require_numbers(&vm.heap, xs, "cumsum")?;
     let mut total = Value::int(0);
     build(vm, xs.len(), xs.iter(), |_, x| {
         total =
@@ -112,10 +118,11 @@ fn cumsum(vm: &mut Vm, xs: Numbers) -> Result<Gc<Array>> {
 
 fn place_of_extreme(vm: &mut Vm, user: &str, xs: Numbers, wanted: Ordering) -> Result<usize> {
     let xs = xs.array(vm)?;
-    require_numbers(xs, user)?;
+    require_numbers(&vm.heap, xs, user)?;
     let first = xs.get(0).ok_or_else(|| Error::new(format!("`{user}` needs at least one item")))?;
     let mut best = (0, first);
     for (index, x) in xs.iter().enumerate() {
+        vm.heap.check_stop()?;
         match ops::order_numbers(x, best.1) {
             None => return Ok(index),
             Some(order) if order == wanted => best = (index, x),

@@ -5,6 +5,7 @@ use super::{Builder, Built};
 use crate::Tags;
 use crate::bytecode::Comparison;
 use crate::ffi::{CFunction, CType};
+use crate::jit::helpers;
 use crate::jit::ssa::{Effects, NodeId, Op, Reason};
 
 impl Builder {
@@ -40,6 +41,11 @@ impl Builder {
                 .map_or(Tags::NIL, |ty| if ty.is_float() { Tags::FLOAT } else { Tags::INT })
                 .into();
             it.side_effect();
+            for (_, &array) in
+                signature.parameters.iter().zip(arguments).filter(|it| *it.0 == CType::Floats)
+            {
+                it.call_native(&helpers::SETTLE, &[array]);
+            }
             Ok(call)
         })
     }

@@ -1,6 +1,7 @@
 //! Eight bytes that hold a float or a small int: the items of a [`Mixed`](super::ArrayKind::Mixed) array.
 //!
-//! A float is itself. An int is the payload of a signalling NaN, which arithmetic never produces.
+//! A float is itself. An int is the payload of a signalling NaN, which arithmetic never produces. So a
+//! float that comes from outside, as bits, must pass through [`Value::outside_float`].
 
 use crate::Value;
 

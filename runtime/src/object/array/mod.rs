@@ -19,7 +19,7 @@ pub(crate) use kind::{ArrayKind, ArrayKinds};
 
 use super::heap_object;
 use super::storage::Storage;
-use crate::heap::{Gc, Header, Heap, Kind, Tracer};
+use crate::heap::{Gc, Header, Heap, Kind, STRIDE, Tracer};
 use crate::{Error, Result, Tags, Value};
 
 #[repr(C)]
@@ -111,8 +111,9 @@ impl Array {
     /// `len` times the same value.
     pub fn repeat(heap: &mut Heap, item: Value, len: usize) -> Result<Gc<Array>> {
         let array = Array::unfilled(heap, ArrayKind::for_tag(item.tag()), len, len)?;
-        // SAFETY: there is room, and the kind admits the item.
-        unsafe { array.init_all(item) };
+        // SAFETY: there is room, and the kind is the one for the item.
+        unsafe { fill_items(heap, array.items.get(), len, item) }
+            .inspect_err(|_| array.len.set(0))?;
         Ok(array)
     }
 
@@ -136,8 +137,9 @@ impl Array {
     ) -> Result<Gc<Array>> {
         let array = Array::unfilled(heap, kind, len, len)?;
         // SAFETY: the new array has room, and by this function's contract the items are valid.
-        unsafe { array.items.get().copy_from_nonoverlapping(items, len * kind.item_size()) };
-        array.recount();
+        unsafe { heap.copy(items, array.items.get(), len * kind.item_size()) }
+            .and_then(|()| array.recount(heap))
+            .inspect_err(|_| array.len.set(0))?;
         Ok(array)
     }
 
@@ -306,43 +308,61 @@ impl Array {
     pub fn extend(&self, heap: &mut Heap, other: &Array) -> Result<()> {
         let (len, more) = (self.len(), other.len());
         if self.kind() != other.kind() {
-            return other.iter().take(more).try_for_each(|item| self.push(heap, item));
+            let mut items = other.iter().take(more);
+            return items
+                .try_for_each(|item| heap.check_stop().and_then(|()| self.push(heap, item)));
         }
         if len + more > self.capacity.get() {
             self.grow(heap, len + more)?;
         }
         // SAFETY: there is room, the kinds agree, and the new items lie past all existing ones.
-        unsafe {
-            self.at(len).copy_from_nonoverlapping(other.at(0), more * self.kind().item_size())
-        };
+        unsafe { heap.copy(other.at(0), self.at(len), more * self.kind().item_size()) }?;
         self.len.set(len + more);
         self.header.count.set(self.header.count.get() + other.header.count.get());
         heap.touched(self);
         Ok(())
     }
 
-    /// Makes every item `value`.
+    /// Makes every item `value`, or only the first ones if the script must stop.
     pub fn fill(&self, heap: &mut Heap, value: Value) -> Result<()> {
         let (kind, len) = (ArrayKind::for_tag(value.tag()), self.len());
-        if kind.item_size() > self.kind().item_size() {
-            self.move_to(heap, len * kind.item_size(), 0)?;
+        // An array that is given up half way must not be half of each kind.
+        let stays =
+            kind == self.kind() || (len <= STRIDE && kind.item_size() <= self.kind().item_size());
+        let items = match stays {
+            true => self.items.get(),
+            false => Storage::alloc(heap, Gc::of(self).erase(), len * kind.item_size())?,
+        };
+        heap.touched(self);
+        // SAFETY: there is room for that many items of the value's kind.
+        unsafe { fill_items(heap, items, len, value) }?;
+        if !stays {
+            self.items.set(items);
             self.capacity.set(len);
         }
         self.header.variant.set(kind as u8);
         self.header.count.set(0);
-        // SAFETY: there is room, and the kind admits the value.
-        unsafe { self.init_all(value) };
-        heap.wrote(self, value);
         Ok(())
     }
 
-    pub fn reverse(&self, heap: &mut Heap) {
-        match self.items_mut(heap) {
-            ItemsMut::Bools(items) => items.reverse(),
-            ItemsMut::Values(items) => items.reverse(),
-            _ => {
-                // SAFETY: the other kinds all have items of eight bytes.
-                unsafe { slice::from_raw_parts_mut(self.at(0).cast::<u64>(), self.len()) }.reverse()
+    /// If the script must stop, the middle is left as it was.
+    pub fn reverse(&self, heap: &mut Heap) -> Result<()> {
+        fn reverse<T>(heap: &Heap, items: &mut [T]) -> Result<()> {
+            let (front, back) = items.split_at_mut(items.len() / 2);
+            heap.in_strides(front.len(), |part| {
+                let mirrored = back.iter_mut().rev().skip(part.start);
+                front[part].iter_mut().zip(mirrored).for_each(|(a, b)| std::mem::swap(a, b));
+            })
+        }
+        let (items, len) = (self.items.get(), self.len());
+        // SAFETY: the kind says how wide the items are, and no other slice can borrow the heap.
+        unsafe {
+            match self.kind() {
+                ArrayKind::Bools => reverse(heap, slice::from_raw_parts_mut(items, len)),
+                ArrayKind::Values => {
+                    reverse::<Value>(heap, slice::from_raw_parts_mut(items.cast(), len))
+                }
+                _ => reverse::<u64>(heap, slice::from_raw_parts_mut(items.cast(), len)),
             }
         }
     }
@@ -375,22 +395,6 @@ impl Array {
         }
     }
 
-    /// # Safety
-    /// The kind must be the one for the tag of `value`.
-    unsafe fn init_all(&self, value: Value) {
-        let (items, len) = (self.items.get(), self.len());
-        // SAFETY: the length is within the capacity, and the kind says how items are stored.
-        unsafe {
-            match self.kind() {
-                ArrayKind::Bools => items.write_bytes(value.bits() as u8, len),
-                ArrayKind::Values => {
-                    (0..len).for_each(|i| items.cast::<Value>().add(i).write(value))
-                }
-                _ => (0..len).for_each(|i| items.cast::<u64>().add(i).write(value.bits())),
-            }
-        }
-    }
-
     #[inline]
     pub(super) fn trace(&self, tracer: &mut Tracer) {
         let items = self.items.get();
@@ -400,9 +404,23 @@ impl Array {
         }
         if self.kind() == ArrayKind::Values {
             // SAFETY: the kind says that the items are values.
-            tracer.values(
-                unsafe { slice::from_raw_parts(items.cast::<Value>(), self.len()) }.iter().copied(),
-            );
+            let items = unsafe { slice::from_raw_parts(items.cast::<Value>(), self.len()) };
+            tracer
+                .in_strides(items.len(), |tracer, part| tracer.values(items[part].iter().copied()));
         }
     }
+}
+
+/// # Safety
+/// `items` must have room for `len` items of the kind for the tag of `value`.
+#[inline]
+unsafe fn fill_items(heap: &Heap, items: *mut u8, len: usize, value: Value) -> Result<()> {
+    // SAFETY: by this function's contract.
+    heap.in_strides(len, |part| unsafe {
+        match ArrayKind::for_tag(value.tag()) {
+            ArrayKind::Bools => items.add(part.start).write_bytes(value.bits() as u8, part.len()),
+            ArrayKind::Values => part.for_each(|i| items.cast::<Value>().add(i).write(value)),
+            _ => part.for_each(|i| items.cast::<u64>().add(i).write(value.bits())),
+        }
+    })
 }

@@ -15,11 +15,17 @@ impl Array {
         }
     }
 
-    pub(super) fn recount(&self) {
+    /// For a new array, whose count is still zero.
+    #[inline]
+    pub(super) fn recount(&self, heap: &Heap) -> Result<()> {
         if self.kind() == ArrayKind::Mixed {
-            self.header.count.set(self.iter().filter(|item| item.is(Tags::INT)).count() as u32);
+            heap.in_strides(self.len(), |part| {
+                let ints = part.filter_map(|i| self.get(i)?.as_int()).count();
+                self.header.count.update(|count| count + ints as u32);
+            })?;
             self.narrow();
         }
+        Ok(())
     }
 
     /// A mixed array with no ints left is an array of floats.
@@ -61,11 +67,41 @@ impl Array {
     }
 
     /// Gives the array `size` bytes of new storage, of which the first `kept` are copied.
-    pub(super) fn move_to(&self, heap: &mut Heap, size: usize, kept: usize) -> Result<()> {
+    fn move_to(&self, heap: &mut Heap, size: usize, kept: usize) -> Result<()> {
         let items = Storage::alloc(heap, Gc::of(self).erase(), size)?;
         // SAFETY: the storage is fresh, and no caller keeps more than there is or than fits.
-        unsafe { items.copy_from_nonoverlapping(self.items.get(), kept) };
+        unsafe { heap.copy(self.items.get(), items, kept) }?;
         self.items.set(items);
+        heap.touched(self);
+        Ok(())
+    }
+
+    /// Gives each place the item that was at its `source`. If this fails, the array is as it was.
+    pub fn permute(&self, heap: &mut Heap, source: impl Fn(usize) -> usize) -> Result<()> {
+        let (len, size) = (self.len(), self.kind().item_size());
+        let items = Storage::alloc(heap, Gc::of(self).erase(), len * size)?;
+        heap.in_strides(len, |part| {
+            for place in part {
+                let source = source(place);
+                assert!(source < len);
+                // SAFETY: both are below the length, for which the new storage has room.
+                unsafe {
+                    match size {
+                        1 => items.add(place).write(self.at(source).read()),
+                        8 => items
+                            .cast::<u64>()
+                            .add(place)
+                            .write(self.at(source).cast::<u64>().read()),
+                        _ => items
+                            .cast::<Value>()
+                            .add(place)
+                            .write(self.at(source).cast::<Value>().read()),
+                    }
+                }
+            }
+        })?;
+        self.items.set(items);
+        self.capacity.set(len);
         heap.touched(self);
         Ok(())
     }
@@ -91,10 +127,12 @@ impl Array {
             _ => {
                 let items =
                     Storage::alloc(heap, Gc::of(self).erase(), self.len() * size_of::<Value>())?;
-                for (i, item) in self.iter().enumerate() {
-                    // SAFETY: the storage has room for `len` values.
-                    unsafe { items.cast::<Value>().add(i).write(item) };
-                }
+                heap.in_strides(self.len(), |part| {
+                    for (i, item) in part.filter_map(|i| Some((i, self.get(i)?))) {
+                        // SAFETY: the storage has room for `len` values.
+                        unsafe { items.cast::<Value>().add(i).write(item) };
+                    }
+                })?;
                 self.items.set(items);
                 self.capacity.set(self.len());
                 self.header.variant.set(ArrayKind::Values as u8);

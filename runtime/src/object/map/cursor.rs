@@ -22,7 +22,7 @@ impl MapCursor {
         let gaps = || (map.used.get() - map.first.get()) as usize - map.len();
         // The removals that made so many gaps pay for closing them.
         if gaps() > map.len() {
-            map.rebuild(heap, map.len())?;
+            map.rebuild(heap, &map, map.len())?;
         }
         let place = Value::int(map.first.get().into());
         Ok(Record::small(

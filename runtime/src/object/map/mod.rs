@@ -109,7 +109,12 @@ impl Map {
     pub(crate) const ENTRIES: i32 = offset_of!(Map, entries) as i32;
 
     pub fn new(heap: &mut Heap) -> Gc<Map> {
-        heap.alloc(Map {
+        heap.alloc(Map::without_storage())
+    }
+
+    #[inline]
+    fn without_storage() -> Map {
+        Map {
             header: Header::new(Kind::Map, 0, 0),
             len: Cell::new(0),
             used: Cell::new(0),
@@ -118,7 +123,7 @@ impl Map {
             changes: Cell::new(0),
             buckets: Cell::new((&raw const NO_BUCKETS).cast_mut()),
             entries: Cell::new(std::ptr::null_mut()),
-        })
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -151,7 +156,7 @@ impl Map {
     /// Adds a key that the map does not have.
     pub(crate) fn add(&self, heap: &mut Heap, key: Key, value: Value) -> Result<()> {
         if self.used.get() == self.capacity() {
-            self.rebuild(heap, self.len() + self.len() / 2 + 1)?;
+            self.rebuild(heap, self, self.len() + self.len() / 2 + 1)?;
         }
         let (key_form, key_bits) = Entry::stored_form(key.value);
         let entry =
@@ -200,14 +205,7 @@ impl Map {
 
     pub fn copy(&self, heap: &mut Heap) -> Result<Gc<Map>> {
         let copy = Map::new(heap);
-        copy.len.set(self.len());
-        copy.used.set(self.used.get());
-        copy.entries.set(self.entries.get());
-        // If this fails, the copy must not be left sharing entries with the original.
-        copy.rebuild(heap, self.len()).inspect_err(|_| {
-            copy.used.set(0);
-            copy.entries.set(std::ptr::null_mut());
-        })?;
+        copy.rebuild(heap, self, self.len())?;
         Ok(copy)
     }
 
@@ -293,28 +291,36 @@ impl Map {
         self.used.set(index + 1);
     }
 
-    /// Moves the entries, without gaps, to new storage with room for `room` of them.
+    /// Gives this map new storage with room for `room` entries, and in it those of `source`, without gaps.
     #[inline(never)]
-    fn rebuild(&self, heap: &mut Heap, room: usize) -> Result<()> {
+    fn rebuild(&self, heap: &mut Heap, source: &Map, room: usize) -> Result<()> {
         let buckets = u32::try_from(room.max(4).next_power_of_two() * BUCKETS_PER_ENTRY as usize)
             .map_err(|_| Error::out_of_memory())?;
         let capacity = (buckets / BUCKETS_PER_ENTRY) as usize;
         let size = capacity * size_of::<Entry>() + buckets as usize * size_of::<u32>();
         let entries = Storage::alloc(heap, Gc::of(self).erase(), size)?.cast::<Entry>();
-        let (old, old_used) = (self.entries.replace(entries), self.used.replace(0));
-        self.mask.set(buckets - 1);
-        self.first.set(0);
-        // SAFETY: the storage has room for `capacity` entries and then the buckets. The old
-        // entries stay valid until the next safepoint.
-        unsafe {
-            self.buckets.set(entries.add(capacity).cast());
-            self.buckets.get().write_bytes(0, buckets as usize);
-            for entry in (0..old_used as usize).map(|index| old.add(index).read()) {
+        // The map changes only at the end, since the script may have to stop before that.
+        let new = Map::without_storage();
+        new.entries.set(entries);
+        new.buckets.set(entries.wrapping_add(capacity).cast());
+        new.mask.set(buckets - 1);
+        heap.in_strides(buckets as usize, |part| {
+            // SAFETY: the storage has room for `capacity` entries and then the buckets.
+            unsafe { new.buckets.get().add(part.start).write_bytes(0, part.len()) }
+        })?;
+        heap.in_strides(source.used.get() as usize, |part| {
+            for entry in part.filter_map(|index| source.entry(index)) {
                 if let Some(key) = entry.key().and_then(Key::new) {
-                    self.append(entry, key.hash);
+                    new.append(entry, key.hash);
                 }
             }
-        }
+        })?;
+        self.entries.set(entries);
+        self.buckets.set(new.buckets.get());
+        self.mask.set(new.mask.get());
+        self.used.set(new.used.get());
+        self.len.set(source.len());
+        self.first.set(0);
         heap.touched(self);
         Ok(())
     }
@@ -325,8 +331,13 @@ impl Map {
         }
         // SAFETY: the entries start a `Storage`.
         tracer.object(unsafe { Storage::holding(self.entries.get().cast()) });
-        for (key, value) in self.iter() {
-            tracer.values([key, value].into_iter());
-        }
+        tracer.in_strides(self.used.get() as usize, |tracer, part| {
+            for entry in part.filter_map(|index| self.entry(index)) {
+                entry
+                    .key()
+                    .into_iter()
+                    .for_each(|key| tracer.values([key, entry.value()].into_iter()));
+            }
+        });
     }
 }
