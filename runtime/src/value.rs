@@ -133,6 +133,7 @@ impl From<Tag> for Tags {
 
 impl BitOr for Tags {
     type Output = Tags;
+    #[inline]
     fn bitor(self, other: Tags) -> Tags {
         self.or(other)
     }
@@ -140,6 +141,7 @@ impl BitOr for Tags {
 
 impl BitAnd for Tags {
     type Output = Tags;
+    #[inline]
     fn bitand(self, other: Tags) -> Tags {
         Tags(self.0 & other.0)
     }
@@ -147,6 +149,7 @@ impl BitAnd for Tags {
 
 impl Sub for Tags {
     type Output = Tags;
+    #[inline]
     fn sub(self, other: Tags) -> Tags {
         Tags(self.0 & !other.0)
     }

@@ -94,7 +94,18 @@ pub(super) fn extend(vm: &mut Vm, a: Gc<Array>, xs: Collection) -> Result<()> {
     a.extend(&mut vm.heap, &more)
 }
 
+#[inline]
 fn sum(vm: &mut Vm, xs: Value) -> Result<Number> {
+    match xs.as_array().as_ref().map(|array| array.items(&vm.heap)) {
+        Some(Items::Floats(floats @ [_, ..])) if floats.len() <= STRIDE => {
+            Ok(Number::Float(floats.iter().fold(0.0, |total, float| total + float)))
+        }
+        _ => sum_of_any(vm, xs),
+    }
+}
+
+#[inline(never)]
+fn sum_of_any(vm: &mut Vm, xs: Value) -> Result<Number> {
     let xs = Collection::from_value(matrices::flattened(vm, xs)?)
         .ok_or_else(|| refuse("sum", "xs", Collection::WANTED, xs))?;
     let overflow = || messages::overflow("the sum");

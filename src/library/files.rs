@@ -57,12 +57,21 @@ pub(super) fn write_bytes(vm: &mut Vm, function: &str, name: &str, content: &[u8
     require_access(vm, function)?;
     // The path may be another name for standard output, where order matters.
     Host::of(vm).output.flush()?;
-    replace_file(Path::new(name), content)
+    let written = replace_unless(Path::new(name), content, || vm.heap.check_stop().is_err());
+    vm.poll()?;
+    written
         .map_err(|error| Error::new(format!("cannot write `{name}`: {}", text::describe(&error))))
 }
 
 /// Writes beside the file and then renames, so that the file is at all times wholly old or wholly new.
 pub(crate) fn replace_file(path: &Path, content: &[u8]) -> io::Result<()> {
+    replace_unless(path, content, || false)
+}
+
+fn replace_unless(path: &Path, content: &[u8], gives_up: impl Fn() -> bool) -> io::Result<()> {
+    /// A disk takes some tens of milliseconds over this much.
+    const PIECE: usize = 8 << 20;
+
     // Opening it first honours its permissions, which a rename would not ask about.
     let old = match File::options().append(true).open(path) {
         Ok(mut file)
@@ -88,8 +97,13 @@ pub(crate) fn replace_file(path: &Path, content: &[u8]) -> io::Result<()> {
     if let Some(old) = old {
         new.as_file().set_permissions(old.permissions())?;
     }
-    new.as_file_mut().write_all(content)?;
-    new.as_file().sync_data()?;
+    for (index, piece) in content.chunks(PIECE).enumerate() {
+        if index > 0 && gives_up() {
+            return Err(io::ErrorKind::Interrupted.into());
+        }
+        new.as_file_mut().write_all(piece)?;
+        new.as_file().sync_data()?;
+    }
     new.persist(path)?;
     Ok(())
 }

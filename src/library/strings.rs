@@ -1,7 +1,7 @@
 //! Built-ins for strings. Indices count code points.
 
 use sinter_runtime::ops::Intrinsic;
-use sinter_runtime::{Array, Error, Gc, Heap, Result, Str, Vm};
+use sinter_runtime::{Array, Error, Gc, Heap, Result, Stopper, Str, Vm};
 
 use super::collection::{Collection, build};
 use super::limits::{STRIDE, append, reserve_text};
@@ -37,6 +37,7 @@ pub(super) const ENTRIES: &[Entry] = builtins! {
 };
 
 /// The code points of `text` in `range`, which must be within it.
+#[inline]
 pub(super) fn substring(
     heap: &mut Heap,
     text: Gc<Str>,
@@ -57,13 +58,29 @@ pub(super) fn substring(
 
 fn split(vm: &mut Vm, s: Gc<Str>, sep: Option<Gc<Str>>) -> Result<Gc<Array>> {
     let make = |vm: &mut Vm, part| Ok(Str::new(&mut vm.heap, part)?.into());
-    let Some(sep) = sep else { return build(vm, 4, s.as_str().split_whitespace(), make) };
+    let (text, stopper) = (s.as_str(), (s.as_str().len() > STRIDE).then(|| vm.stopper()));
+    // Once the script must stop, the long part that is being searched ends anywhere, and `build` fails.
+    let gives_up = || stopper.as_ref().is_some_and(Stopper::is_stopping);
+    let Some(sep) = sep else {
+        let parts = text.split(|it: char| it.is_whitespace() || gives_up());
+        return build(vm, 4, parts.filter(|part| !part.is_empty() || gives_up()), make);
+    };
     match (sep.char_at(0), sep.len()) {
         (None, _) => Err(Error::new("cannot split at an empty string")
             .with_help("`array(s)` gives the characters")),
-        // A set of one is searched for character by character, which beats `memchr` over short parts.
-        (Some(character), 1) => build(vm, 4, s.as_str().split([character]), make),
-        _ => build(vm, 4, s.as_str().split(sep.as_str()), make),
+        // Going character by character beats `memchr` over short parts.
+        (Some(character), 1) => build(vm, 4, text.split(|it| it == character || gives_up()), make),
+        _ => {
+            let (parts, mut rest) = (Array::empty(&mut vm.heap)?, text);
+            loop {
+                vm.poll()?;
+                let end = search(&vm.heap, rest, sep.as_str())?;
+                let part = make(vm, &rest[..end.unwrap_or(rest.len())])?;
+                parts.push(&mut vm.heap, part)?;
+                let Some(end) = end else { return Ok(parts) };
+                rest = &rest[end + sep.as_str().len()..];
+            }
+        }
     }
 }
 

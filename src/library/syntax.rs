@@ -5,7 +5,7 @@ use sinter_runtime::ops::{self, Intrinsic};
 use sinter_runtime::{Array, Error, Gc, Items, Result, Tags, Value, View, Vm};
 
 use super::arguments::{FromValue, refuse};
-use super::collection::{Collection, Sequence, build};
+use super::collection::{Collection, build};
 use super::messages::{self, kind};
 use super::strings::{search, substring};
 use super::{Entry, maps};
@@ -27,11 +27,11 @@ pub(super) const HIDDEN: &[Entry] = builtins! {
     "_reserve"("count") =>
         |vm: &mut Vm, count| Array::with_capacity(&mut vm.heap, Value::int(0), length(count)?);
     /// An empty array with room for an item for each of those of `xs`, within reason.
-    "_room_for"("xs") => room_for;
+    "_room_for"("xs") => room_for, intrinsic Intrinsic::Room;
     /// How many items `enumerate` of one collection, or `zip` of several, would give.
-    "_rows"("...collections") => rows;
+    "_rows"("...collections") => rows, intrinsic Intrinsic::Shortest;
     /// An array of the first `count` items of a collection that has that many.
-    "_column"("xs", "count") => column;
+    "_column"("xs", "count") => column, intrinsic Intrinsic::Prefix;
     /// Adds `...xs` to an array of arguments.
     "_spread"("arguments", "xs") => spread, writes Arrays;
 };
@@ -70,6 +70,7 @@ fn contains(vm: &mut Vm, x: Value, xs: Value) -> Result<bool> {
 }
 
 /// A copy of part of an array or a string. With no `end`, the part runs to the end.
+#[inline]
 pub(crate) fn slice(
     vm: &mut Vm,
     xs: Value,
@@ -113,7 +114,7 @@ fn length(count: Value) -> Result<usize> {
 
 fn room_for(vm: &mut Vm, xs: Value) -> Result<Gc<Array>> {
     let length = Collection::from_value(xs).map_or(0, Collection::len);
-    Array::with_capacity(&mut vm.heap, Value::int(0), length.min(1 << 24))
+    Array::with_room(&mut vm.heap, length)
 }
 
 fn rows(_: &mut Vm, collections: &[Value]) -> Result<i64> {
@@ -128,10 +129,8 @@ fn rows(_: &mut Vm, collections: &[Value]) -> Result<i64> {
 }
 
 fn column(vm: &mut Vm, xs: Collection, count: i64) -> Result<Gc<Array>> {
-    match xs.sequence(vm)? {
-        Sequence::Array(array) => array.slice(&mut vm.heap, 0..count as usize),
-        items => build(vm, count as usize, items.iter().take(count as usize), |_, item| Ok(item)),
-    }
+    let items = xs.sequence(vm)?.iter().take(count as usize);
+    build(vm, count as usize, items, |_, item| Ok(item))
 }
 
 fn spread(vm: &mut Vm, arguments: Gc<Array>, xs: Value) -> Result<()> {

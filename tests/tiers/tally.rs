@@ -11,13 +11,14 @@ use crate::compare::Outcome;
 const FAIR_SAMPLE: u64 = 300;
 
 /// What some program must make the optimiser do. `--stats` names only what did happen.
-const PASSES: [&str; 17] = [
+const PASSES: [&str; 18] = [
     "inlined calls",
     "tail calls made loops",
     "loops unrolled",
     "types narrowed",
     "nodes folded or shared",
     "nodes dropped",
+    "arrays borrowed",
     "loads eliminated",
     "allocations removed",
     "nodes hoisted",

@@ -1,7 +1,7 @@
 //! Memory for objects too large for a block. Each is its own allocation, marked only in its header.
 //!
 //! A loop over arrays makes and drops the same sizes again and again, and the system would have to find
-//! and clear their pages each time. So the memory of a dead object is kept until the next collection.
+//! and clear their pages each time. So the memory of a dead object is kept for a few collections.
 
 use std::alloc::{self, Layout};
 use std::collections::BTreeMap;
@@ -12,6 +12,8 @@ use super::{Gc, Header};
 
 /// Before an allocation this large, kept memory is given back, so that it does not add to the peak.
 const GIVES_BACK: usize = 256 << 10;
+/// `2 * a + b` frees two arrays at one collection, and takes the second back only after the next.
+const COLLECTIONS_KEPT: u8 = 3;
 const WANTS_HUGE_PAGES: usize = 4 << 20;
 
 #[derive(Default)]
@@ -20,7 +22,8 @@ pub(super) struct LargeObjects {
     young: Vec<u64>,
     /// The size of those young objects that are large enough to be worth giving back.
     pub(super) young_huge_bytes: usize,
-    kept: FxHashMap<Layout, Vec<u64>>,
+    /// Each address with the number of collections since its object died, the most recent last.
+    kept: FxHashMap<Layout, Vec<(u64, u8)>>,
 }
 
 impl LargeObjects {
@@ -29,8 +32,8 @@ impl LargeObjects {
         // Sixteen sizes to each doubling, so that objects of nearly one size can take turns.
         let rounded = size.checked_next_multiple_of(1 << (size.ilog2() - 4))?;
         let layout = Layout::from_size_align(rounded, 16).ok()?;
-        let address =
-            self.kept.get_mut(&layout).and_then(Vec::pop).or_else(|| self.allocate(layout))?;
+        let kept = self.kept.get_mut(&layout).and_then(Vec::pop);
+        let address = kept.map(|(address, _)| address).or_else(|| self.allocate(layout))?;
         self.by_address.insert(address, layout);
         self.young.push(address);
         self.young_huge_bytes += if size >= GIVES_BACK { size } else { 0 };
@@ -39,7 +42,7 @@ impl LargeObjects {
 
     fn allocate(&mut self, layout: Layout) -> Option<u64> {
         if layout.size() >= GIVES_BACK {
-            self.give_back();
+            self.give_back(0);
         }
         // SAFETY: the size is not zero, being too large for a block.
         let address =
@@ -50,13 +53,15 @@ impl LargeObjects {
         Some(address as u64)
     }
 
-    fn give_back(&mut self) {
-        for (layout, addresses) in self.kept.drain() {
-            // SAFETY: each was allocated with this layout, and its object is dead.
-            addresses
-                .into_iter()
-                .for_each(|address| unsafe { alloc::dealloc(address as *mut u8, layout) });
-        }
+    /// Frees the kept memory that is at least this old.
+    fn give_back(&mut self, least_age: u8) {
+        self.kept.retain(|&layout, kept| {
+            for (address, _) in kept.extract_if(.., |&mut (_, age)| age >= least_age) {
+                // SAFETY: it was allocated with this layout, and its object is dead.
+                unsafe { alloc::dealloc(address as *mut u8, layout) };
+            }
+            !kept.is_empty()
+        });
     }
 
     /// The object that `address` points into, if any.
@@ -67,7 +72,8 @@ impl LargeObjects {
 
     /// Frees the objects that lack `colour`, and gives the size of the survivors among those swept.
     pub(super) fn sweep(&mut self, colour: u8, full: bool, poison: bool) -> usize {
-        self.give_back();
+        self.kept.values_mut().flatten().for_each(|(_, age)| *age += 1);
+        self.give_back(COLLECTIONS_KEPT);
         self.young_huge_bytes = 0;
         if full {
             self.young = self.by_address.keys().copied().collect();
@@ -85,7 +91,7 @@ impl LargeObjects {
                 unsafe { (address as *mut u8).write_bytes(super::collect::POISON, layout.size()) };
             }
             self.by_address.remove(&address);
-            self.kept.entry(layout).or_default().push(address);
+            self.kept.entry(layout).or_default().push((address, 0));
         }
         survived
     }
@@ -93,10 +99,10 @@ impl LargeObjects {
 
 impl Drop for LargeObjects {
     fn drop(&mut self) {
-        self.by_address
-            .iter()
-            .for_each(|(&address, &layout)| self.kept.entry(layout).or_default().push(address));
-        self.give_back();
+        self.by_address.iter().for_each(|(&address, &layout)| {
+            self.kept.entry(layout).or_default().push((address, 0))
+        });
+        self.give_back(0);
     }
 }
 

@@ -9,7 +9,7 @@ use super::call::{NOT_A_METHOD, call_builtin};
 use super::handler::MOST_ARGUMENTS;
 use super::{Frame, Handler, Outcome, general};
 use crate::bytecode::{BinaryOp, Comparison, Instr, Op, Operand, Operation, UnaryOp};
-use crate::{Env, Function, Gc, Key, Map, Result, Struct, Tag, Tags, Value, Vm, ops};
+use crate::{Env, Function, Gc, Heap, Key, Map, Result, Struct, Tag, Tags, Value, Vm, ops};
 
 /// The top frame's state, which the loop keeps in machine registers.
 #[derive(Clone, Copy)]
@@ -270,7 +270,9 @@ pub(super) fn run(vm: &mut Vm, floor: usize) -> Result<Outcome> {
                         seen.saw_array(array.kind());
                         loaded!(item)
                     }
-                } else if let Some(item) = look_up(container, key, instr.handler == Handler::Item) {
+                } else if let Some(item) =
+                    look_up(&vm.heap, container, key, instr.handler == Handler::Item)
+                {
                     seen.saw_pair(container.tag(), key.tag());
                     loaded!(item)
                 }
@@ -472,9 +474,12 @@ fn compare(comparison: Comparison, a: Value, b: Value) -> Option<bool> {
 
 /// An item of something other than an array.
 #[inline(never)]
-fn look_up(container: Value, key: Value, iterating: bool) -> Option<Value> {
+fn look_up(heap: &Heap, container: Value, key: Value, iterating: bool) -> Option<Value> {
     if let Some(tuple) = container.as_tuple() {
         tuple.items().get(key.as_int()? as usize).copied()
+    } else if let Some(text) = container.as_str().filter(|text| text.is_ascii()) {
+        let byte = *text.as_str().as_bytes().get(key.as_int()? as usize)?;
+        Some(heap.characters()[usize::from(byte)].into())
     } else if let (Some(range), true) = (container.as_range(), iterating) {
         Some(Value::int(range.item(key.as_int()?)))
     } else {

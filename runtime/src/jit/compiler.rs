@@ -136,7 +136,7 @@ fn findings(graph: &Graph, inlined: Vec<(u64, Site)>) -> Findings {
                 .filter_map(|it| graph[it].source),
         )
     };
-    let allocations = sources(|op| matches!(op, Op::New(_) | Op::NewArray(_)));
+    let allocations = sources(|op| op.allocates());
     Findings { inlined, generic: sources(|op| matches!(op, Op::Generic { .. })), allocations }
 }
 

@@ -11,7 +11,7 @@ use std::rc::Rc;
 use super::exit_table::{CULPRIT_SHIFT, ExitPoint, Layout, Made, Saved};
 use super::ssa::{Exit, Reason};
 use super::tier::Code;
-use super::{Unit, request};
+use super::{Unit, helpers, request};
 use crate::object::Record;
 use crate::{Array, Heap, Result, Tag, Tags, Value, Vm};
 
@@ -123,6 +123,7 @@ impl Values<'_> {
                 Record::rebuild(heap, *kind, contents[0].as_object(), &contents[1..])?
             }
             Made::Array => Array::new(heap, &contents)?.into(),
+            Made::Prefix => helpers::prefix(heap, &contents)?,
         };
         Ok(*self.objects[position].insert(object))
     }

@@ -8,7 +8,7 @@ use super::deopt;
 use super::exit_table::ExitTable;
 use super::ssa::Place;
 use crate::bytecode::{BinaryOp, CallSite, Instr, Op};
-use crate::heap::{Header, SizeClass};
+use crate::heap::{Header, Heap, SizeClass};
 use crate::interpreter::{self, Called, Outcome, general};
 use crate::object::ArrayKind;
 use crate::{
@@ -115,6 +115,32 @@ pub(super) static ADD_KEY: Builtin = Builtin {
         _ => unreachable!("the caller has checked the map and the key"),
     },
 };
+
+/// [`Op::Room`](super::ssa::Op::Room), for more items than are allocated inline.
+pub(super) static ROOM: Builtin = Builtin {
+    name: "room",
+    parameters: &["count"],
+    result: Tags::ARRAY,
+    writes: Writes::Nothing,
+    intrinsic: None,
+    run: |vm, inputs| Ok(Array::with_room(&mut vm.heap, inputs[0].bits() as usize)?.into()),
+};
+
+/// [`Op::Prefix`](super::ssa::Op::Prefix).
+pub(super) static PREFIX: Builtin = Builtin {
+    name: "prefix",
+    parameters: &["array", "count"],
+    result: Tags::ARRAY,
+    writes: Writes::Nothing,
+    intrinsic: None,
+    run: |vm, inputs| prefix(&mut vm.heap, inputs),
+};
+
+#[inline]
+pub(super) fn prefix(heap: &mut Heap, inputs: &[Value]) -> Result<Value> {
+    let array = inputs[0].as_array().expect("the caller has checked the array");
+    Ok(array.slice(heap, 0..inputs[1].bits() as usize)?.into())
+}
 
 /// What follows a call of C, for each array of floats.
 pub(super) static SETTLE: Builtin = Builtin {

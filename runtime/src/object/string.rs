@@ -4,6 +4,8 @@
 //! puts the result in a buffer with room to spare, and a later join that continues from the buffer's
 //! end writes in place: the older strings are prefixes, and do not notice. So `s += piece` in a loop
 //! takes linear time, with no ropes to flatten.
+//!
+//! A short string is padded with zeros to two words, which is how it is hashed and compared.
 
 use std::cell::Cell;
 use std::hash::BuildHasher;
@@ -35,7 +37,7 @@ struct Text {
 
 heap_object!(Text);
 
-const SHORT: usize = 8;
+const SHORT: usize = size_of::<u128>();
 /// Shorter results of a join are simply copied.
 const SHORTEST_SHARED: usize = 128;
 
@@ -49,6 +51,22 @@ impl Str {
         if let [byte] = text.as_bytes() {
             return Ok(heap.characters()[usize::from(*byte)]);
         }
+        match (text.len() <= SHORT).then(|| padded(text.as_bytes())) {
+            Some(words) if words & u128::from_le_bytes([0x80; SHORT]) == 0 => {
+                let string = Str::unfilled(text.len(), text.len(), ptr::null());
+                string.header.count.set(hash_short(words, text.len()));
+                let string = heap.alloc_with(string, SHORT)?;
+                string.bytes.set(string.tail());
+                // SAFETY: the tail is fresh and has room for the two words.
+                unsafe { string.tail::<[u8; SHORT]>().write(words.to_le_bytes()) };
+                Ok(string)
+            }
+            _ => Str::counted(heap, text),
+        }
+    }
+
+    #[inline(never)]
+    fn counted(heap: &mut Heap, text: &str) -> Result<Gc<Str>> {
         let mut len = text.len();
         heap.in_strides(text.len(), |part| {
             let bytes = &text.as_bytes()[part];
@@ -76,11 +94,13 @@ impl Str {
     #[inline]
     fn inline(heap: &mut Heap, len: usize, first: &str, second: &str) -> Result<Gc<Str>> {
         let byte_len = first.len() + second.len();
-        let string = heap.alloc_with(Str::unfilled(len, byte_len, ptr::null()), byte_len)?;
+        let string =
+            heap.alloc_with(Str::unfilled(len, byte_len, ptr::null()), byte_len.max(SHORT))?;
         let bytes = string.tail::<u8>();
         string.bytes.set(bytes);
-        // SAFETY: the tail is fresh and has room for both parts.
+        // SAFETY: the tail is fresh, and has room for the padding and for both parts.
         unsafe {
+            bytes.write_bytes(0, SHORT);
             copy(heap, first, bytes)?;
             copy(heap, second, bytes.add(first.len()))?;
         }
@@ -151,19 +171,26 @@ impl Str {
         }
     }
 
-    /// Most strings that are compared are short, and for those a loop beats a call of `memcmp`.
+    /// The first two words, which are all of a short string.
+    #[inline]
+    fn start(&self) -> u128 {
+        // SAFETY: every string has that many bytes, counting its padding.
+        u128::from_le_bytes(unsafe { self.bytes.get().cast::<[u8; SHORT]>().read() })
+    }
+
     #[inline]
     pub(crate) fn has_same_text(&self, other: &Str) -> bool {
-        let (a, b) = (self.as_str().as_bytes(), other.as_str().as_bytes());
-        a.len() == b.len()
-            && if a.len() <= SHORT { a.iter().zip(b).all(|(a, b)| a == b) } else { a == b }
+        (self.byte_len == other.byte_len) & (self.start() == other.start())
+            && (self.byte_len <= SHORT || self.as_str() == other.as_str())
     }
 
     #[inline]
     pub(crate) fn hash(&self) -> u32 {
         if self.header.count.get() == 0 {
-            let hash = rustc_hash::FxBuildHasher.hash_one(self.as_str().as_bytes());
-            self.header.count.set((hash as u32).max(1));
+            self.header.count.set(match self.byte_len {
+                ..=SHORT => hash_short(self.start(), self.byte_len),
+                _ => (rustc_hash::FxBuildHasher.hash_one(self.as_str().as_bytes()) as u32).max(1),
+            });
         }
         self.header.count.get()
     }
@@ -173,6 +200,30 @@ impl Str {
             tracer.object(text);
         }
     }
+}
+
+/// At most [`SHORT`] bytes and then zeros, read as two parts that may overlap.
+#[inline(always)]
+fn padded(bytes: &[u8]) -> u128 {
+    fn ends<const WIDTH: usize>(bytes: &[u8]) -> Option<u128> {
+        let widened = |part: &[u8; WIDTH]| {
+            u64::from_le_bytes(std::array::from_fn(|i| part.get(i).copied().unwrap_or(0)))
+        };
+        let (first, last) = (widened(bytes.first_chunk()?), widened(bytes.last_chunk()?));
+        Some(u128::from(first) | u128::from(last) << (8 * (bytes.len() - WIDTH)))
+    }
+    let words = ends::<8>(bytes).or_else(|| ends::<4>(bytes)).or_else(|| ends::<2>(bytes));
+    words.or_else(|| ends::<1>(bytes)).unwrap_or(0)
+}
+
+/// Never zero. The constants have bytes that UTF-8 lacks, so neither factor is.
+#[inline]
+fn hash_short(words: u128, byte_len: usize) -> u32 {
+    let (low, high) =
+        (words as u64 ^ 0xff3f_6a88_85a3_08d3, (words >> 64) as u64 ^ 0xfe19_8a2e_0370_7345);
+    let product = u128::from(low) * u128::from(high);
+    let folded = (product as u64 ^ (product >> 64) as u64).wrapping_add(byte_len as u64);
+    ((folded.wrapping_mul(crate::Key::MULTIPLIER) >> 32) as u32).max(1)
 }
 
 /// A short piece is two moves that overlap, which is much quicker than a call of `memcpy`.

@@ -125,12 +125,10 @@ pub(crate) extern "C" fn floor_div(a: f64, b: f64) -> f64 {
         return a / b;
     }
     let remainder = truncated_remainder(a, b);
-    let truncated = ((a - remainder) / b).round();
-    let floored = if remainder != 0.0 && (remainder < 0.0) != (b < 0.0) {
-        truncated - 1.0
-    } else {
-        truncated
-    };
+    let is_one_over = remainder != 0.0 && (remainder < 0.0) != (b < 0.0);
+    let nearly = (a - remainder) / b - f64::from(is_one_over);
+    // The nearest whole number, where a tie goes down.
+    let floored = nearly.floor() + f64::from(nearly - nearly.floor() > 0.5);
     if floored == 0.0 { 0.0f64.copysign(a / b) } else { floored }
 }
 

@@ -44,7 +44,12 @@ fn compare_simple(comparison: Comparison, a: Value, b: Value) -> Option<bool> {
         });
     }
     if let (Some(a), Some(b)) = (a.as_str(), b.as_str()) {
-        return Some(comparison.holds(a.as_str(), b.as_str()));
+        return Some(match comparison {
+            Comparison::Eq | Comparison::Ne => {
+                a.has_same_text(&b) == (comparison == Comparison::Eq)
+            }
+            _ => comparison.holds(a.as_str(), b.as_str()),
+        });
     }
     let with_nil = (a.is_nil() || b.is_nil()) && !a.is(LANGUAGES_OWN) && !b.is(LANGUAGES_OWN);
     let by_identity = with_nil || (a.tag() == b.tag() && a.is(BY_IDENTITY));

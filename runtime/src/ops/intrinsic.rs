@@ -1,7 +1,7 @@
 //! The built-ins' common cases that the JIT compiles inline.
 
 use super::{exact_int, max, min, order_numbers};
-use crate::{Array, Key, Range, Result, Str, Value, View, Vm};
+use crate::{Array, Key, Range, Result, Str, Tags, Value, View, Vm};
 
 /// Each variant lists its arguments, and the cases that it covers. [`Builtin::run`](crate::Builtin::run)
 /// gets the rest.
@@ -51,6 +51,12 @@ pub enum Intrinsic {
     Range,
     /// `(count, value)`: an array of the value that many times.
     Repeat,
+    /// `(array or range)`: an empty array with room for as many items, within reason.
+    Room,
+    /// `(array, count)` with that many items: a copy of those.
+    Prefix,
+    /// `(array…)`: the least of their lengths.
+    Shortest,
     /// `(container)`: an array, tuple, string or map.
     Len,
     /// `(array, value)`: gives nil.
@@ -106,6 +112,20 @@ impl Intrinsic {
                 let count = count.as_int().and_then(|count| count.try_into().ok());
                 count.map(|count| Array::repeat(heap, item, count)).transpose()?.map(Value::from)
             }
+            (Intrinsic::Room, &[source]) => {
+                let count =
+                    super::item_count(source).filter(|_| source.is(Tags::ARRAY | Tags::RANGE));
+                count
+                    .map(|count| Array::with_room(heap, count as usize))
+                    .transpose()?
+                    .map(Value::from)
+            }
+            (Intrinsic::Prefix, &[array, count]) => match (array.as_array(), count.as_int()) {
+                (Some(array), Some(count)) if count as usize <= array.len() => {
+                    Some(array.slice(heap, 0..count as usize)?.into())
+                }
+                _ => None,
+            },
             (Intrinsic::Pop, [array]) => array.as_array().and_then(|array| array.pop(heap)),
             (Intrinsic::Range, _) => range_bounds(arguments)
                 .map(|(start, stop, step)| Range::new(heap, start, stop, step, false).into()),
@@ -167,6 +187,10 @@ impl Intrinsic {
                 View::Map(map) => map.len(),
                 _ => return None,
             } as i64),
+            (Intrinsic::Shortest, [_, ..]) => {
+                let shorter = |least: usize, it: &Value| Some(least.min(it.as_array()?.len()));
+                Value::int(arguments.iter().try_fold(usize::MAX, shorter)? as i64)
+            }
             (Intrinsic::Last, &[array]) => {
                 array.as_array().and_then(|it| it.get(it.len().checked_sub(1)?))?
             }

@@ -4,7 +4,7 @@
 use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
-use sinter_runtime::{Error, Result, Tags, Value, View, Vm};
+use sinter_runtime::{Error, Key, Result, Str, Tags, Value, View, Vm};
 
 use super::Dialect;
 use crate::library::format::{write_float, write_int};
@@ -103,8 +103,15 @@ impl Writer<'_> {
         match (open.container.view(), key.view()) {
             (View::Struct(instance), _) => self.string(&instance.shape().fields()[index])?,
             (View::Map(_), View::Str(name)) => self.string(name.as_str())?,
-            (View::Map(_), View::Int(_) | View::Float(_) | View::Bool(_)) => {
-                self.string(&brief(key))?
+            (View::Map(map), View::Int(_) | View::Float(_) | View::Bool(_)) => {
+                let name = brief(key);
+                let as_text = Key::new(Str::new(&mut self.vm.heap, &name)?.into());
+                if as_text.is_some_and(|key| map.get(key).is_some()) {
+                    return Err(Error::new(format!(
+                        "JSON cannot hold both {name} and \"{name}\" as keys: its keys are strings"
+                    )));
+                }
+                self.string(&name)?
             }
             (View::Map(_), _) => {
                 return Err(Error::new(format!("JSON cannot hold {} as a key", kind(key))));

@@ -74,40 +74,44 @@ fn normalise(items: &mut [f64]) -> f64 {
     by
 }
 
-fn multiply_into(out: MatMut<f64>, a: MatRef<f64>, b: MatRef<f64>) {
-    matmul(out, Accum::Replace, a, b, 1.0, Par::Seq);
-}
-
 fn multiply(a: MatRef<f64>, b: MatRef<f64>) -> Dense {
     let mut out =
         Dense { rows: a.nrows(), cols: b.ncols(), items: vec![0.0; a.nrows() * b.ncols()] };
-    multiply_into(out.view_mut(), a, b);
+    matmul(out.view_mut(), Accum::Replace, a, b, 1.0, Par::Seq);
     out
 }
 
-/// `a @ b`, a band of rows at a time so that the script can be stopped in between.
+/// `a @ b`, a band of rows and a part of the inner dimension at a time, so that the script can be stopped.
 pub(super) fn product(vm: &mut Vm, a: Gc<Matrix>, b: Gc<Matrix>) -> Result<Gc<Matrix>> {
     /// Each band reads all of `b` again, which takes little time beside this many rows' arithmetic.
     const BAND: usize = 256;
+    /// So many multiplications take a few tens of milliseconds.
+    const STEP: usize = 1 << 28;
     let (rows, inner, cols) = (a.rows(), a.cols(), b.cols());
     if rows.min(inner).min(cols) == 0 {
         return Matrix::zeros(&mut vm.heap, rows, cols);
     }
     let band = rows.div_ceil(rows.div_ceil(BAND));
     let mut buffer = with_capacity(&mut vm.heap, band * cols)?;
-    let stopper = vm.stopper();
-    let result = Matrix::from_fn_floats(&mut vm.heap, rows, cols, |heap, out| {
+    let depth = (STEP / (band * cols)).max(16);
+    Matrix::from_fn_floats(&mut vm.heap, rows, cols, |heap, out| {
         let b = MatRef::from_row_major_slice(b.items(heap), inner, cols);
-        for a in a.items(heap).chunks(band * inner).take_while(|_| !stopper.is_stopping()) {
+        let goes_on = || heap.check_stop().is_ok();
+        for a in a.items(heap).chunks(band * inner).take_while(|_| goes_on()) {
             let rows = a.len() / inner;
             buffer.resize(rows * cols, 0.0);
-            let part = MatMut::from_row_major_slice_mut(&mut buffer, rows, cols);
-            multiply_into(part, MatRef::from_row_major_slice(a, rows, inner), b);
+            let a = MatRef::from_row_major_slice(a, rows, inner);
+            for start in (0..inner).step_by(depth).take_while(|_| goes_on()) {
+                let part = MatMut::from_row_major_slice_mut(&mut buffer, rows, cols);
+                let (count, how) = (
+                    depth.min(inner - start),
+                    if start == 0 { Accum::Replace } else { Accum::Add },
+                );
+                matmul(part, how, a.subcols(start, count), b.subrows(start, count), 1.0, Par::Seq);
+            }
             out.extend(buffer.iter().copied());
         }
-    })?;
-    vm.poll()?;
-    Ok(result)
+    })
 }
 
 /// An LU decomposition with partial pivoting. It is that of the transpose, which is how `faer`, working

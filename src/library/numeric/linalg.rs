@@ -38,9 +38,14 @@ const WORKSPACE: usize = 4;
 fn dense(vm: &mut Vm, user: &str, floats: Floats) -> Result<Dense> {
     let (rows, cols) = floats.shape().as_column();
     let mut items = with_capacity(&mut vm.heap, rows * cols)?;
-    items.extend_from_slice(floats.items(&vm.heap));
-    // Not `all`, which stops early and so is not vectorised.
-    if items.iter().fold(true, |all, item| all & item.is_finite()) {
+    let mut are_finite = true;
+    for part in vm.heap.until_stopped(floats.items(&vm.heap)) {
+        items.extend_from_slice(part);
+        // Not `all`, which stops early and so is not vectorised.
+        are_finite &= part.iter().fold(true, |all, item| all & item.is_finite());
+    }
+    vm.poll()?;
+    if are_finite {
         return Ok(Dense { rows, cols, items });
     }
     let index = items.iter().take_while(|item| item.is_finite()).count();

@@ -45,10 +45,10 @@ fn matrix_times_vector(vm: &mut Vm, m: Gc<Matrix>, vector: Floats) -> Result<Gc<
 
 /// Makes each row of the result as a sum of multiples of the rows of `b`.
 fn by_rows(vm: &mut Vm, a: Floats, b: Gc<Matrix>, shape: Shape) -> Result<Value> {
-    let stopper = vm.stopper();
     let result = Floats::new(&mut vm.heap, shape, |heap, out| {
         let mut totals = Vec::new();
-        for factors in a.items(heap).chunks(b.rows().max(1)).take_while(|_| !stopper.is_stopping())
+        for factors in
+            a.items(heap).chunks(b.rows().max(1)).take_while(|_| heap.check_stop().is_ok())
         {
             totals.resize(b.cols(), 0.0);
             for (&factor, row) in factors.iter().zip(b.items(heap).chunks(b.cols().max(1))) {
@@ -57,6 +57,5 @@ fn by_rows(vm: &mut Vm, a: Floats, b: Gc<Matrix>, shape: Shape) -> Result<Value>
             out.extend(totals.drain(..));
         }
     })?;
-    vm.poll()?;
     Ok(result.into())
 }

@@ -35,7 +35,10 @@ pub(in crate::library) const SCRIPTED: &[Entry] = &[
         "A float from `lo` (0) up to `hi` (1), spread evenly.",
         "random.uniform",
         &["lo?", "hi?"],
-        "fn uniform(lo: float = 0.0, hi: float = 1.0) { lo + (hi - lo) * _random_float() }",
+        "fn uniform(lo: float = 0.0, hi: float = 1.0) {
+            if lo > hi { error(f\"`random.uniform` needs `lo <= hi`, but they are {lo} and {hi}\") }
+            lo + (hi - lo) * _random_float()
+        }",
     ),
     scripted(
         "A float from the normal distribution with that `mean` (0) and standard deviation (1).",

@@ -65,6 +65,10 @@ impl Builder {
             return Plan::just(move |it| it.compare_tuples(comparison, values, &items));
         }
 
+        if seen == [Tags::NUMBER; 2] && !self.feedback().unpredictable.get() {
+            return Plan::just(move |it| it.compare_mixed(comparison, values));
+        }
+
         // Two values of one of these types, or one of them and nil, are equal only if identical.
         let comparable =
             (either & BY_IDENTITY).single().map_or(Tags::NIL, |tag| Tags::NIL | tag.into());

@@ -177,6 +177,9 @@ impl Builder {
                 it.rarely();
                 it.add(Op::Mix, &[array]);
                 items = it.items_of(array, stored_as.into())?;
+            } else if (kind, stored_as) == (ArrayKind::Floats, ArrayKind::Mixed) {
+                let mixed = it.int(stored_as as i64);
+                it.store(Place::ArrayKind { of_numbers: true }, &[array, mixed]);
             }
             Ok(it.store(Place::Item(stored_as), &[items, index, value, array]))
         };

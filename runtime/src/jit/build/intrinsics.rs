@@ -147,6 +147,32 @@ impl Builder {
                         .expect("a few items are made inline"))
                 })
             }
+            (Intrinsic::Room, &[source]) => {
+                let handled = Tags::ARRAY | Tags::RANGE;
+                let plan = Plan::default().or_each((seen[0] & handled).iter(), move |it, tag| {
+                    let count = it.length_of(source, tag)?;
+                    Ok(it.exiting(Op::Room, &[count], Reason::Error))
+                });
+                plan.covering(seen[0], handled)
+            }
+            (Intrinsic::Prefix, &[array, count]) if seen[0] == Tags::ARRAY => {
+                Plan::just(move |it| {
+                    let inputs = [it.expect(array, Tags::ARRAY)?, it.expect(count, Tags::INT)?];
+                    let length = it.load(Place::ArrayLength, &inputs[..1]);
+                    let beyond = it.int_op(IntOp::Add, length, 1);
+                    let has_enough = it.add(Op::Below, &[inputs[1], beyond]);
+                    it.check(has_enough, Reason::Range)?;
+                    Ok(it.exiting(Op::Prefix, &inputs, Reason::Error))
+                })
+            }
+            (Intrinsic::Shortest, [first, others @ ..]) if all_seen == Tags::ARRAY => {
+                Plan::just(move |it| {
+                    others.iter().try_fold(it.length_of(*first, Tag::Array)?, |least, &array| {
+                        let length = it.length_of(array, Tag::Array)?;
+                        Ok(it.add(Op::Int(IntOp::Min), &[least, length]))
+                    })
+                })
+            }
             (Intrinsic::Len, &[container]) => {
                 let handled = Tags::ARRAY | Tags::TUPLE | Tags::STR | Tags::MAP;
                 let plan = Plan::default().or_each((seen[0] & handled).iter(), move |it, tag| {

@@ -9,7 +9,7 @@
 //! | [`control`], [`unroll`] | The walk over the instructions: merges, branches and loops |
 //! | [`speculate`] | Guards, and choosing between the cases of an instruction |
 //! | [`operations`] | Which cases an operation has, and its generic form |
-//! | [`numbers`], [`comparisons`], [`records`], [`containers`], [`matrices`], [`contracts`], [`intrinsics`] | The inline cases |
+//! | [`numbers`], [`comparisons`], [`mixed`], [`records`], [`containers`], [`matrices`], [`contracts`], [`intrinsics`] | The inline cases |
 //! | [`calls`], [`inline`], [`c_calls`] | Calls |
 
 mod c_calls;
@@ -23,6 +23,7 @@ mod inline;
 mod intrinsics;
 mod liveness;
 mod matrices;
+mod mixed;
 mod numbers;
 mod operations;
 mod records;
@@ -33,6 +34,7 @@ use std::rc::Rc;
 
 use frame::Frame;
 use liveness::Region;
+use mixed::Small;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Unit;
@@ -88,6 +90,8 @@ struct Builder {
     cold: bool,
     /// For a loop's phi, the type that it starts with: a guess for code that has no feedback.
     guesses: FxHashMap<NodeId, Tags>,
+    /// For the sums that [`Builder::sum_of_mixed`] makes: the same as a float, and a bound on the int.
+    sums: FxHashMap<NodeId, Small>,
     regions: FxHashMap<Gc<Function>, Rc<Region>>,
     roots: FxHashMap<NodeId, Value>,
     /// Work done beyond making nodes, which counts against the budget.

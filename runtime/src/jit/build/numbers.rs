@@ -31,7 +31,7 @@ impl Builder {
             value,
             if seen.overlaps(Tags::NUMBER) { seen & Tags::NUMBER } else { Tags::NUMBER },
         )?;
-        Ok(self.add(Op::ToFloat, &[number]))
+        Ok(self.float_of(number))
     }
 
     pub(super) fn pure(
@@ -128,12 +128,18 @@ impl Builder {
         let bits =
             |op: IntOp| Plan::just(move |it| it.bitwise(op, values)).covering(both, Tags::INT);
         let arithmetic = |int: IntOp, float: FloatOp| {
-            self.plan_numeric(
+            let plan = self.plan_numeric(
                 values,
                 seen,
                 move |it, [a, b]| it.checked(int, a, b),
                 move |it, ab| Ok(it.add(Op::Float(float), &ab)),
-            )
+            );
+            match self.bounds_of_sum(values) {
+                Some(bounds) if int != IntOp::Mul && plan.cases.len() > 1 => {
+                    Plan::just(move |it| Ok(it.sum_of_mixed(int, values, bounds)))
+                }
+                _ => plan,
+            }
         };
         let wrapping = |int: IntOp, float: FloatOp| {
             self.plan_numeric(

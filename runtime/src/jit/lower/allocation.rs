@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
 use super::{Lowering, TRUSTED};
 use crate::Array;
@@ -64,6 +64,52 @@ impl Lowering<'_> {
         array
     }
 
+    pub(super) fn room(&mut self, id: NodeId) -> Value {
+        let count = self.word(self.graph[id].inputs[0]);
+        let most = (Array::EMPTY_BYTES / size_of::<u64>()) as i64;
+        let is_long = self.b.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, count, most);
+        let [long, short, done] = [(); 3].map(|()| self.next_block());
+        let array = self.b.append_block_param(done, I64);
+        self.b.ins().brif(is_long, long, &[], short, &[]);
+        self.b.switch_to_block(short);
+        let made = self.new_array(ArrayKind::Ints, &[]);
+        self.b.ins().jump(done, &[made.into()]);
+        self.b.switch_to_block(long);
+        let made = self.call(id).payload();
+        self.b.ins().jump(done, &[made.into()]);
+        self.b.switch_to_block(done);
+        array
+    }
+
+    /// The start of [`Array::reserve_as`]: an empty array whose items are at least as wide takes `kind`.
+    /// That is the first step of most arrays, so it makes no call.
+    fn take_kind(&mut self, array: Value, kind: ArrayKind, [done, otherwise]: [Block; 2]) {
+        let actual = self.b.ins().uload8(I64, TRUSTED, array, Header::VARIANT);
+        let [length, capacity] = [Array::LEN, Array::CAPACITY]
+            .map(|offset| self.b.ins().load(I64, TRUSTED, array, offset));
+        let less_one = self.b.ins().iadd_imm_s(capacity, -1);
+        let is_modest = self.b.ins().icmp_imm_u(IntCC::UnsignedLessThan, less_one, 1 << 24);
+        let is_empty = self.b.ins().icmp_imm_u(IntCC::Equal, length, 0);
+        let may_change = self.b.ins().band(is_empty, is_modest);
+        for from in [ArrayKind::Ints, ArrayKind::Values] {
+            if from != kind && from.item_size() >= kind.item_size() {
+                let is_from = self.b.ins().icmp_imm_u(IntCC::Equal, actual, from as i64);
+                let changes = self.b.ins().band(may_change, is_from);
+                let [change, next] = [(); 2].map(|()| self.next_block());
+                self.b.ins().brif(changes, change, &[], next, &[]);
+                self.b.switch_to_block(change);
+                let scale = (from.item_size() / kind.item_size()) as i64;
+                let capacity = self.b.ins().imul_imm_u(capacity, scale);
+                self.b.ins().store(TRUSTED, capacity, array, Array::CAPACITY);
+                let kind = self.word_constant(kind as u64);
+                self.b.ins().istore8(TRUSTED, kind, array, Header::VARIANT);
+                self.b.ins().jump(done, &[]);
+                self.b.switch_to_block(next);
+            }
+        }
+        self.b.ins().jump(otherwise, &[]);
+    }
+
     pub(super) fn make_room(&mut self, id: NodeId, kind: ArrayKind) {
         let array = self.word(self.graph[id].inputs[0]);
         let (cold, has_kind, done) = (self.cold_block(), self.next_block(), self.next_block());
@@ -77,7 +123,10 @@ impl Lowering<'_> {
             )
         };
         let (is_right_kind, has_room) = tests(self);
-        self.branch_away(is_right_kind, false, cold, has_kind);
+        let other_kind = self.cold_block();
+        self.branch_away(is_right_kind, false, other_kind, has_kind);
+        self.b.switch_to_block(other_kind);
+        self.take_kind(array, kind, [done, cold]);
         self.b.switch_to_block(has_kind);
         self.branch_away(has_room, false, cold, done);
 

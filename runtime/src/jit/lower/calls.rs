@@ -118,6 +118,11 @@ impl Lowering<'_> {
             Op::CallBuiltin { builtin, .. } => {
                 helper(self, helpers::builtin as _, [builtin, node.inputs.len() as u64])
             }
+            Op::Room | Op::Prefix => {
+                let builtin = if node.op == Op::Room { &helpers::ROOM } else { &helpers::PREFIX };
+                let builtin = std::ptr::from_ref(builtin) as u64;
+                helper(self, helpers::builtin as _, [builtin, node.inputs.len() as u64])
+            }
             Op::Call { origin } => {
                 let (signature, entry, arguments) = self.prepare_call(&node.inputs, origin);
                 let call = self.b.ins().call_indirect(signature, entry, &arguments);

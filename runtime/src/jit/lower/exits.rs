@@ -119,10 +119,10 @@ impl Lowering<'_> {
             .map(|&(frame, register, value)| (frame, register, save(value)))
             .collect();
         let removed = state.removed.iter().map(|removed| {
-            let made = if let Op::New(kind) = graph[removed.allocation].op {
-                Made::Record(kind)
-            } else {
-                Made::Array
+            let made = match graph[removed.allocation].op {
+                Op::New(kind) => Made::Record(kind),
+                Op::Prefix => Made::Prefix,
+                _ => Made::Array,
             };
             (made, removed.contents.iter().map(|&value| save(value)).collect())
         });

@@ -9,7 +9,7 @@ use super::{Lowering, TRUSTED};
 use crate::heap::Header;
 use crate::jit::helpers;
 use crate::jit::ssa::{NodeId, Place};
-use crate::object::{ArrayKind, Entry, Record, mixed};
+use crate::object::{ArrayKind, Entry, Record};
 use crate::{Array, Function, Key, Map, Matrix, Str, Tag, Tags};
 
 /// Items are aligned to their own size, not to that of a pair.
@@ -104,25 +104,12 @@ impl Lowering<'_> {
     fn load_item(&mut self, id: NodeId, kind: ArrayKind, address: Value) -> Held {
         match kind {
             ArrayKind::Values => self.load_value(id, address, 0),
-            ArrayKind::Mixed => {
-                let item = self.b.ins().load(I64, TRUSTED, address, 0);
-                let is_int = self.holds_int(item);
-                let raised = self.b.ins().ishl_imm_u(item, i64::from(64 - mixed::INT_BITS));
-                let int = self.b.ins().sshr_imm_u(raised, i64::from(64 - mixed::INT_BITS));
-                let payload = self.b.ins().select(is_int, int, item);
-                let tags = [Tag::Int, Tag::Float].map(|tag| self.word_constant(tag as u64));
-                self.hold(id, |it| it.b.ins().select(is_int, tags[0], tags[1]), payload)
-            }
+            ArrayKind::Mixed => self.load_mixed(id, address),
             _ => {
                 let ty = self.payload_type(id);
                 Held::Bare(self.b.ins().load(ty, UNALIGNED, address, 0))
             }
         }
-    }
-
-    fn holds_int(&mut self, item: Value) -> Value {
-        let mark = self.b.ins().ushr_imm_u(item, i64::from(mixed::INT_BITS));
-        self.b.ins().icmp_imm_u(IntCC::Equal, mark, mixed::INT_MARK as i64)
     }
 
     /// [`Map::find`], for an int.
@@ -172,6 +159,11 @@ impl Lowering<'_> {
             }
             Place::EntryValue => (base, 0),
             Place::ArrayLength => return self.store_payload(value, base, Array::LEN),
+            Place::ArrayKind { .. } => {
+                let kind = self.word(value);
+                self.b.ins().istore8(TRUSTED, kind, base, Header::VARIANT);
+                return;
+            }
             Place::Item(kind) => {
                 let address = self.item_address(base, inputs[1], kind.item_size());
                 match kind {
@@ -202,36 +194,6 @@ impl Lowering<'_> {
             _ => self.word(value),
         };
         self.b.ins().store(UNALIGNED, item, base, offset);
-    }
-
-    /// `value` is known to be a float, or known to be an int that fits. Keeps the array's count of ints, and its kind.
-    fn store_mixed(&mut self, value: NodeId, address: Value, array: NodeId) {
-        let (array, mut item) = (self.word(array), self.word(value));
-        let is_int = self.graph[value].ty.tags == Tags::INT;
-        if is_int {
-            let low = self.b.ins().band_imm_u(item, mixed::INT_MASK as i64);
-            item = self.b.ins().bor_imm_s(low, (mixed::INT_MARK << mixed::INT_BITS) as i64);
-        }
-        let old = self.b.ins().load(I64, TRUSTED, address, 0);
-        self.b.ins().store(TRUSTED, item, address, 0);
-        let was_int = self.holds_int(old);
-        let (before, gone) = (
-            self.b.ins().load(I32, TRUSTED, array, Header::COUNT),
-            self.b.ins().uextend(I32, was_int),
-        );
-        let others = self.b.ins().isub(before, gone);
-        let ints = self.b.ins().iadd_imm_u(others, i64::from(is_int));
-        self.b.ins().store(TRUSTED, ints, array, Header::COUNT);
-        if is_int {
-            let mixed = self.b.ins().iconst(I8, ArrayKind::Mixed as i64);
-            self.b.ins().store(TRUSTED, mixed, array, Header::VARIANT);
-        } else {
-            self.rarely(ints, false, |it, next| {
-                let floats = it.b.ins().iconst(I8, ArrayKind::Floats as i64);
-                it.b.ins().store(TRUSTED, floats, array, Header::VARIANT);
-                it.b.ins().jump(next, &[]);
-            });
-        }
     }
 
     /// [`Heap::wrote`](crate::Heap::wrote).

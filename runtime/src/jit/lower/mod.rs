@@ -14,6 +14,7 @@ pub(super) mod c_calls;
 mod calls;
 mod exits;
 mod memory;
+mod mixed;
 mod numbers;
 pub(super) mod stubs;
 mod values;
@@ -60,6 +61,7 @@ pub(super) fn lower(
         native: isa.default_call_conv(),
         parameters: Vec::new(),
         held: vec![None; graph.nodes.len()],
+        mixed_items: FxHashMap::default(),
         prefers_float: values::payloads_used_as_floats(graph),
         blocks: FxHashMap::default(),
         loop_depths: vec![0; graph.blocks.len()],
@@ -88,6 +90,8 @@ struct Lowering<'a> {
     native: CallConv,
     parameters: Vec<Value>,
     held: Vec<Option<Held>>,
+    /// The bits that each load from a mixed array has read.
+    mixed_items: FxHashMap<NodeId, Value>,
     prefers_float: fixedbitset::FixedBitSet,
     blocks: FxHashMap<BlockId, Block>,
     loop_depths: Vec<u32>,
@@ -153,11 +157,12 @@ impl Lowering<'_> {
             Op::Select => return Some(self.select(id)),
             Op::Keep => return Some(self.keep(id)),
             Op::Load(place) => return Some(self.load(id, place)),
-            Op::Generic { .. } | Op::CallBuiltin { .. } | Op::Call { .. } => {
+            Op::Generic { .. } | Op::CallBuiltin { .. } | Op::Call { .. } | Op::Prefix => {
                 return Some(self.call(id));
             }
             Op::New(kind) => self.new_record(kind, inputs),
             Op::NewArray(kind) => self.new_array(kind, inputs),
+            Op::Room => self.room(id),
             Op::Random => self.random(),
             Op::CallC { address, signature, .. } => self.call_c(id, address, signature),
             Op::Pure { function, .. } => self.pure_call(id, function),

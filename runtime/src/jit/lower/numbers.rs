@@ -47,6 +47,19 @@ impl Lowering<'_> {
             Op::Overflows(op) => self.overflowing(op, a, b).1,
             Op::Float(op) => self.float(id, op),
             Op::ToFloat => self.to_float(a),
+            Op::Payload => self.word(a),
+            // From 2^53 to 2^63 in magnitude, which is a range of the bits without the sign.
+            Op::MayBeRounded => {
+                let [least, most] = [53, 63].map(|power| 2f64.powi(power).to_bits() << 1);
+                let bits = self.word(a);
+                let unsigned = self.b.ins().ishl_imm_u(bits, 1);
+                let above = self.b.ins().iadd_imm_s(unsigned, least.wrapping_neg() as i64);
+                self.b.ins().icmp_imm_u(
+                    IntCC::UnsignedLessThanOrEqual,
+                    above,
+                    (most - least) as i64,
+                )
+            }
             Op::Truncate => {
                 let float = self.payload_as(a, F64);
                 self.b.ins().fcvt_to_sint_sat(I64, float)
@@ -183,6 +196,9 @@ impl Lowering<'_> {
         };
         if self.graph[number].ty.is(Tags::INT) {
             return convert(self);
+        }
+        if let Some(float) = self.mixed_to_float(number) {
+            return float;
         }
         let (is_int, float) = (self.has_tag(number, Tags::INT), self.payload_as(number, F64));
         self.unless_rarely(is_int, float, convert)

@@ -10,7 +10,8 @@ use cranelift_codegen::ir::{self, Block, InstBuilder, MemFlagsData, Value};
 use fixedbitset::FixedBitSet;
 
 use super::{Lowering, TRUSTED};
-use crate::jit::ssa::{Graph, NodeId, Op, Type};
+use crate::jit::ssa::{Graph, NodeId, Op, Place, Type};
+use crate::object::ArrayKind;
 use crate::{Tag, Tags};
 
 #[derive(Clone, Copy)]
@@ -20,6 +21,11 @@ pub(super) enum Held {
 }
 
 impl Held {
+    pub(super) fn payload(self) -> Value {
+        let (Held::Bare(payload) | Held::Tagged { payload, .. }) = self;
+        payload
+    }
+
     pub(super) fn values(self) -> impl Iterator<Item = Value> {
         match self {
             Held::Bare(payload) => [None, Some(payload)],
@@ -48,6 +54,10 @@ pub(super) fn payloads_used_as_floats(graph: &Graph) -> FixedBitSet {
             floats.insert(node.inputs[0].index());
         }
     }
+    // Cranelift selects between floats with a branch.
+    let selects =
+        |id: &NodeId| matches!(graph[*id].op, Op::Select | Op::Load(Place::Item(ArrayKind::Mixed)));
+    graph.all_nodes().into_iter().filter(selects).for_each(|id| floats.remove(id.index()));
     floats
 }
 
@@ -84,7 +94,7 @@ impl Lowering<'_> {
 
     /// The value of `node`, held as that of `user` is.
     pub(super) fn converted(&mut self, node: NodeId, user: NodeId) -> Held {
-        let payload = self.payload(node);
+        let payload = self.mixed_payload(node, user).unwrap_or_else(|| self.payload(node));
         self.hold(user, |it| it.tag(node), payload)
     }
 
@@ -111,7 +121,7 @@ impl Lowering<'_> {
     /// The payload, in whatever class it is held.
     pub(super) fn payload(&mut self, node: NodeId) -> Value {
         match (self.graph[node].op, self.held[node.index()]) {
-            (_, Some(Held::Bare(payload) | Held::Tagged { payload, .. })) => payload,
+            (_, Some(held)) => held.payload(),
             (Op::Constant(Tag::Float, bits), _) => self.b.ins().f64const(f64::from_bits(bits)),
             (Op::Constant(Tag::Bool, bits), _) => self.b.ins().iconst(I8, bits as i64),
             (Op::Constant(_, bits), _) => self.word_constant(bits),
@@ -149,6 +159,9 @@ impl Lowering<'_> {
 
     pub(super) fn has_tag(&mut self, node: NodeId, tags: Tags) -> Value {
         let (tag, wanted) = (self.tag(node), self.graph[node].ty.tags & tags);
+        if let Some(has_tag) = self.mixed_has_tag(node, wanted) {
+            return has_tag;
+        }
         if wanted.single().is_some() {
             return self.b.ins().icmp_imm_u(IntCC::Equal, tag, i64::from(wanted.0));
         }

@@ -58,6 +58,7 @@ pub(in crate::jit) fn fold(graph: &mut Graph, node: NodeId) -> Option<NodeId> {
             Some(graph.bool(result.is_none()))
         }
         (Op::Float(float_op), _) => floats(graph, node, float_op, &inputs),
+        (Op::Payload, &[x]) => (graph[x].ty.tags == Tags::INT).then_some(x),
         (Op::ToFloat, &[x]) if graph[x].ty.is(Tags::FLOAT) => Some(x),
         (Op::ToFloat, &[x]) => Some(graph.constant(Value::float(graph.scalar(x)?.to_float()?))),
         (Op::Load(Place::Item(ArrayKind::Mixed)), &[items, index, kind]) => {

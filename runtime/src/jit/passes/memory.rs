@@ -40,7 +40,7 @@ pub(super) fn owner(graph: &Graph, node: NodeId) -> NodeId {
 
 /// Whether two unrefined nodes are certainly not the same value.
 pub(super) fn are_distinct(graph: &Graph, a: NodeId, b: NodeId) -> bool {
-    let is_new = |node: NodeId| matches!(graph[node].op, Op::New(_) | Op::NewArray(_));
+    let is_new = |node: NodeId| graph[node].op.allocates();
     let is_old = |node: NodeId| {
         matches!(graph[node].op, Op::Constant(..) | Op::Argument(_) | Op::Register(_))
     };

@@ -3,6 +3,7 @@
 //! Cranelift allocates registers and tidies arithmetic, but it will not move a guard, drop a bounds
 //! check, remove an allocation or vectorise. Those need to know what a script means, so they are here.
 
+mod borrow;
 mod copy;
 mod counted;
 mod dead;
@@ -50,6 +51,7 @@ pub(super) fn optimise(graph: &mut Graph, counts: &mut Counts) {
     }
     let mut pipeline = Pipeline { graph, counts };
     pipeline.simplify();
+    pipeline.improve("arrays borrowed", borrow::run);
     pipeline.remove_memory_traffic();
     if pipeline.improve("loops peeled", peel::run) {
         pipeline.remove_memory_traffic();

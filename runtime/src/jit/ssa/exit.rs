@@ -94,7 +94,7 @@ pub(in crate::jit) struct State {
 /// An object that is not allocated unless an exit needs it.
 #[derive(Clone)]
 pub(in crate::jit) struct Removed {
-    /// The `New` or `NewArray`, which is in no block any more. Values in the state may name it.
+    /// The `New`, `NewArray` or `Prefix`, which is in no block any more. Values in the state may name it.
     pub allocation: NodeId,
     /// Its inputs, as later stores have left them.
     pub contents: Vec<NodeId>,

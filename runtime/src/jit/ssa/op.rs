@@ -60,6 +60,10 @@ pub(in crate::jit) enum Op {
     Float(FloatOp),
     /// `(number)`
     ToFloat,
+    /// `(value)`: its bits, as an int.
+    Payload,
+    /// `(float)`: whether an int that differs from it may have been converted to it.
+    MayBeRounded,
     /// `(float)`: drops the fraction of a float that is known to fit.
     Truncate,
     /// `(float)`: a pair of it.
@@ -82,6 +86,10 @@ pub(in crate::jit) enum Op {
     New(Kind),
     /// `(items…)`
     NewArray(ArrayKind),
+    /// `(count)`: an empty array with room for that many items.
+    Room,
+    /// `(array, count)`: a new array of its first items, of which it has that many.
+    Prefix,
     /// `(array)`: sees to it that the array has this kind and room for one more item, or exits.
     MakeRoom(ArrayKind),
     /// `(array)` of ints: makes it a mixed one, if its ints are small enough.
@@ -184,7 +192,7 @@ impl Op {
             Constant(..) | Refine(_) | Is(_) | Same | Not | And | Or | Select => true,
             CompareInts(_) | Below | CompareFloats(_) | Int(_) | Exact(_) | Overflows(_)
             | Float(_) => true,
-            ToFloat | Truncate | Splat | Pure { .. } => true,
+            ToFloat | Payload | MayBeRounded | Truncate | Splat | Pure { .. } => true,
             Load(place) => place.is_immutable(),
             _ => false,
         }
@@ -205,6 +213,11 @@ impl Op {
             )
     }
 
+    /// Its value is an object that did not exist before.
+    pub fn allocates(self) -> bool {
+        matches!(self, Op::New(_) | Op::NewArray(_) | Op::Room | Op::Prefix)
+    }
+
     pub fn ends_block(self) -> bool {
         matches!(self, Op::Jump | Op::Branch | Op::Return | Op::TailCall { .. } | Op::Leave)
     }
@@ -220,13 +233,12 @@ impl Graph {
             Op::Call { .. } => Effects::ALL,
             Op::MakeRoom(_) => Effects::ARRAY_LAYOUT,
             Op::Mix => Effects::WIDENING,
-            // The last int to leave a mixed array makes it one of floats, and the first to come undoes that.
-            Op::Store { place: Place::Item(ArrayKind::Mixed), .. } => {
-                if self[self[node].inputs[2]].ty.is(Tags::FLOAT) {
-                    Effects::WIDENING
-                } else {
-                    Effects::ARRAY_KIND
-                }
+            Op::Store { place: Place::ArrayKind { .. }, .. } => Effects::ARRAY_KIND,
+            // The last int to leave a mixed array makes it one of floats.
+            Op::Store { place: Place::Item(ArrayKind::Mixed), .. }
+                if self[self[node].inputs[2]].ty.is(Tags::FLOAT) =>
+            {
+                Effects::WIDENING
             }
             _ => Effects::NONE,
         }

@@ -86,17 +86,23 @@ impl Graph {
             Op::Float(_) if input(0) == Type::FLOAT_PAIR => Type::FLOAT_PAIR,
             Op::Splat => Type::FLOAT_PAIR,
             Op::Float(_) | Op::ToFloat => Tags::FLOAT.into(),
-            Op::Int(_) | Op::Checked(_) | Op::Exact(_) | Op::Truncate | Op::Origin | Op::Random => {
-                Type::INT
-            }
+            Op::Int(_)
+            | Op::Checked(_)
+            | Op::Exact(_)
+            | Op::Truncate
+            | Op::Payload
+            | Op::Origin
+            | Op::Random => Type::INT,
             Op::Is(_) | Op::Same | Op::Not | Op::And | Op::Or | Op::Below => Tags::BOOL.into(),
-            Op::CompareInts(_) | Op::CompareFloats(_) | Op::Overflows(_) => Tags::BOOL.into(),
+            Op::CompareInts(_) | Op::CompareFloats(_) | Op::Overflows(_) | Op::MayBeRounded => {
+                Tags::BOOL.into()
+            }
             Op::Constant(tag, _) | Op::Pure { result: tag, .. } => {
                 node.ty.meet(Tags::of(tag).into())
             }
             Op::Load(place) => node.ty.meet(place.ty()),
             Op::New(kind) => self.type_of_record(kind, &node.inputs),
-            Op::NewArray(_) => Tags::ARRAY.into(),
+            Op::NewArray(_) | Op::Room | Op::Prefix => Tags::ARRAY.into(),
             Op::Argument(_)
             | Op::Register(_)
             | Op::Generic { .. }

@@ -99,7 +99,11 @@ impl Graph {
                 | Op::Overflows(_)
                 | Op::CompareInts(_)
                 | Op::Below => Tags::INT,
-                Op::Float(_) | Op::CompareFloats(_) | Op::Truncate | Op::Splat => Tags::FLOAT,
+                Op::Float(_)
+                | Op::CompareFloats(_)
+                | Op::MayBeRounded
+                | Op::Truncate
+                | Op::Splat => Tags::FLOAT,
                 Op::ToFloat => Tags::NUMBER,
                 Op::Guard | Op::Assume | Op::Branch | Op::Not | Op::And | Op::Or => Tags::BOOL,
                 Op::Phi => node.ty.tags,
@@ -109,7 +113,10 @@ impl Graph {
                 return Err(format!("{id} needs {needed:?}, which {input} may not be"));
             }
             let must_exit = node.op.is_check()
-                || matches!(node.op, Op::Leave | Op::Poll { .. } | Op::Call { .. });
+                || matches!(
+                    node.op,
+                    Op::Leave | Op::Poll { .. } | Op::Call { .. } | Op::Room | Op::Prefix
+                );
             if must_exit && node.exit.is_none() {
                 return Err(format!("{id} has no exit"));
             }

@@ -63,7 +63,7 @@ impl Array {
     pub(crate) const ITEMS: i32 = offset_of!(Array, items) as i32;
 
     /// An array of `len` items that the caller must write before the next safepoint.
-    #[inline]
+    #[inline(always)]
     pub(super) fn unfilled(
         heap: &mut Heap,
         kind: ArrayKind,
@@ -93,6 +93,11 @@ impl Array {
     /// An empty array with room for `capacity` items of the same type as `like`.
     pub fn with_capacity(heap: &mut Heap, like: Value, capacity: usize) -> Result<Gc<Array>> {
         Array::unfilled(heap, ArrayKind::for_tag(like.tag()), 0, capacity)
+    }
+
+    /// An empty array that may be given `count` items, though room is not taken for very many.
+    pub fn with_room(heap: &mut Heap, count: usize) -> Result<Gc<Array>> {
+        Array::unfilled(heap, ArrayKind::Ints, 0, count.min(1 << 24))
     }
 
     pub fn new(heap: &mut Heap, items: &[Value]) -> Result<Gc<Array>> {
@@ -129,6 +134,7 @@ impl Array {
 
     /// # Safety
     /// `items` must point to `len` items stored as `kind` stores them.
+    #[inline]
     unsafe fn from_raw(
         heap: &mut Heap,
         kind: ArrayKind,
@@ -144,6 +150,7 @@ impl Array {
     }
 
     /// A copy of the items in `range`, which must be within the array.
+    #[inline]
     pub fn slice(&self, heap: &mut Heap, range: std::ops::Range<usize>) -> Result<Gc<Array>> {
         assert!(range.start <= range.end && range.end <= self.len());
         // SAFETY: the range is within the items.

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::ops::exact_int;
-use crate::{Tag, Value, View};
+use crate::ops::{self, exact_int};
+use crate::{Gc, Tag, Tags, Tuple, Value, View};
 
 /// A value that can be a key: a bool, a number other than NaN, a string, a struct, or a tuple of these.
 #[derive(Clone, Copy)]
@@ -50,9 +50,33 @@ fn hash_scalar(value: Value) -> Option<u32> {
     }
 }
 
+/// Most tuples that are keys hold only ints, whose bits settle it.
+#[inline]
+pub(super) fn are_equal(a: Gc<Tuple>, b: Gc<Tuple>) -> bool {
+    let differ = a.items().iter().zip(b.items()).find(|(a, b)| a != b);
+    a.len() == b.len()
+        && differ.is_none_or(|(x, y)| {
+            !(x.is(Tags::INT) && y.is(Tags::INT)) && ops::equal(a.into(), b.into())
+        })
+}
+
+#[inline]
+fn hash_tuple(tuple: Value) -> Option<u32> {
+    let items = tuple.as_tuple()?;
+    let flat =
+        items.items().iter().try_fold(0, |hash, &item| Some(combine(hash, hash_scalar(item)?)));
+    flat.map(|hash| (hash >> 32) as u32).or_else(|| hash_nested(tuple))
+}
+
+#[inline]
+fn combine(hash: u64, leaf: u32) -> u64 {
+    (hash.rotate_left(23) ^ u64::from(leaf)).wrapping_mul(Key::MULTIPLIER)
+}
+
 /// Tuples nest to any depth, so this keeps its own stack. They may also share their parts, so past the first
 /// few the rest are only checked, and each only once.
-fn hash_tuple(tuple: Value) -> Option<u32> {
+#[inline(never)]
+fn hash_nested(tuple: Value) -> Option<u32> {
     const MOST_HASHED: usize = 256;
 
     let (mut nested, mut checked) = (smallvec::SmallVec::<[Value; 4]>::new(), FxHashSet::default());
@@ -65,7 +89,7 @@ fn hash_tuple(tuple: Value) -> Option<u32> {
                 if item.tag() == Tag::Tuple {
                     nested.push(item);
                 } else if let (leaf, true) = (hash_scalar(item)?, is_hashed) {
-                    hash = (hash.rotate_left(23) ^ u64::from(leaf)).wrapping_mul(Key::MULTIPLIER);
+                    hash = combine(hash, leaf);
                 }
             }
         }

@@ -15,7 +15,6 @@ pub use key::Key;
 
 use super::storage::Storage;
 use super::{Str, heap_object};
-use crate::bytecode::Comparison;
 use crate::heap::{Gc, Header, Heap, Kind, Tracer};
 use crate::{Error, Result, Tag, Value, View, ops};
 
@@ -235,11 +234,8 @@ impl Map {
     pub(crate) fn find(&self, key: Key) -> Option<*mut Entry> {
         match key.value.view() {
             View::Str(text) => self.find_string(text),
-            View::Tuple(_) => self.search(key.hash, |entry| {
-                entry.key().is_some_and(|other| {
-                    ops::compare(Comparison::Eq, key.value, other)
-                        .unwrap_or_else(|| ops::equal(key.value, other))
-                })
+            View::Tuple(tuple) => self.search(key.hash, |entry| {
+                entry.key().and_then(Value::as_tuple).is_some_and(|it| key::are_equal(tuple, it))
             }),
             _ => {
                 let (form, bits) = Entry::stored_form(key.value);
@@ -252,14 +248,11 @@ impl Map {
 
     #[inline]
     pub(crate) fn find_string(&self, text: Gc<Str>) -> Option<*mut Entry> {
-        let hash = text.hash();
-        self.search(hash, |entry| {
+        self.search(text.hash(), |entry| {
             // SAFETY: the form says that the key is a string.
             let other = (entry.key_form == Tag::Str as u16)
                 .then(|| unsafe { Gc::<Str>::from_address(entry.key_bits) });
-            other.is_some_and(|other| {
-                other == text || (other.hash() == hash && other.has_same_text(&text))
-            })
+            other.is_some_and(|other| other == text || other.has_same_text(&text))
         })
     }
 

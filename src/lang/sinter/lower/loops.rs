@@ -35,7 +35,10 @@ impl Source {
                 [from.clone(), to.clone()],
                 to.span,
             ),
-            Source::Rows { columns, .. } => columns[0].clone(),
+            Source::Rows { count, .. } => {
+                let bounds = [int(0, count.span), count.clone()];
+                apply(Operation::NewRange { inclusive: false }, bounds, count.span)
+            }
             Source::Other(iterable) => iterable.clone(),
         }
     }
