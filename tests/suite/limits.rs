@@ -17,7 +17,7 @@ crate::trials![
 ];
 
 /// Statements that would run for years: in a loop, in calls, in a built-in, and waiting for input.
-const ENDLESS: [&str; 9] = [
+const ENDLESS: [&str; 11] = [
     "while true {}",
     "for _ in 0..int_max { for _ in 0..3 {} }",
     "fn again() { again() }; again()",
@@ -26,6 +26,8 @@ const ENDLESS: [&str; 9] = [
     "max(0..int_max)",
     "var t = (0, 0); for _ in 0..80 { t = (t, t) }; print(t < t)",
     "let a = [0.5; 3_000_000]; while true { sort(a) }",
+    "while true { copy([0.5; 20_000_000]) }",
+    "var list = nil; while true { list = (list, [0]) }",
     "read_line()",
 ];
 

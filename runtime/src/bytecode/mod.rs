@@ -123,6 +123,9 @@ pub struct CallSite {
 #[repr(C)]
 pub struct Instr {
     pub(crate) handler: Handler,
+    /// For a `Binary`, which inputs are *spent*: each is the result of another `Binary` or of a `Unary`,
+    /// and is read nowhere else. See [`Language::overwrite`].
+    pub spent: [bool; 2],
     /// What the handler would otherwise dig out of `op`, such as the distance of a jump.
     pub(crate) immediate: i32,
     pub(crate) dst: Operand,
@@ -139,6 +142,7 @@ impl Instr {
     pub fn new(op: Op, dst: Reg, inputs: &[Operand], span: Span) -> Instr {
         Instr {
             handler: Handler::General,
+            spent: [false; 2],
             immediate: 0,
             dst: dst.into(),
             first: std::array::from_fn(|i| inputs.get(i).copied().unwrap_or(Operand(0))),

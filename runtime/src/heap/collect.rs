@@ -17,7 +17,10 @@ const MOST_ABANDONED: u8 = 200;
 /// How many objects are traced before the next look for a request to stop.
 const BETWEEN_POLLS: usize = 256;
 
-const SMALLEST_NURSERY: usize = 4 << 20;
+/// While little survives, new objects take turns in so little memory that it stays in the cache.
+const SMALLEST_NURSERY: usize = 1 << 20;
+/// When much survives, objects get at least this long to die.
+const USUAL_NURSERY: usize = 4 << 20;
 const SMALLEST_OLD_SPACE: usize = 8 << 20;
 
 /// Decides when to collect, so that the cost per allocated byte stays bounded.
@@ -68,7 +71,7 @@ impl Budget {
     /// Whether a full collection would cost little beside the large objects made since the last one of any
     /// kind. Each result of a loop over huge arrays survives once, and must not then wait for old space to fill.
     fn is_mostly_large(&self, young_large: usize) -> bool {
-        young_large > SMALLEST_NURSERY.max(64 * self.old_to_trace)
+        young_large > USUAL_NURSERY.max(64 * self.old_to_trace)
     }
 
     /// `traced` is the part of `survived` that was looked at. `scanned` is the size of the roots, which every collection must look at again.
@@ -80,7 +83,8 @@ impl Budget {
         if full {
             self.old_space = SMALLEST_OLD_SPACE.max(2 * self.old);
         }
-        self.nursery = SMALLEST_NURSERY.max(self.old_space / 4).max(2 * scanned);
+        let largest = USUAL_NURSERY.max(self.old_space / 4);
+        self.nursery = (32 * traced).min(largest).max(SMALLEST_NURSERY).max(2 * scanned);
     }
 }
 
@@ -160,6 +164,15 @@ impl Tracer {
 }
 
 impl Heap {
+    /// Makes a collection due if it would cost little beside an object of this size, which is about to be
+    /// made. That object can then take the place of a dead one, instead of adding to the peak.
+    pub(crate) fn expect(&mut self, bytes: usize) {
+        if self.budget.is_mostly_large(bytes) {
+            self.large.young_huge_bytes += bytes;
+            self.wants_collection = true;
+        }
+    }
+
     /// Frees what neither `stacks` nor `roots` reach. Any word in `stacks` that points into an object
     /// keeps it alive. Gives the reason to stop the script, if what is left is too much.
     pub(crate) fn collect(

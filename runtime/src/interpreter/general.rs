@@ -8,6 +8,8 @@ use crate::{Function, Result, Span, Tags, Value, Vm, jit, ops};
 
 pub(crate) use super::call::call_builtin;
 
+pub(crate) const OVERWRITABLE: Tags = Tags::ARRAY.or(Tags::MATRIX);
+
 /// Performs `operation` for `instr` of `function`, with its fallback, and records what it saw.
 pub(crate) fn apply(
     vm: &mut Vm,
@@ -49,6 +51,26 @@ pub(crate) fn apply(
     Ok(result)
 }
 
+/// As [`apply`], for a caller that will never repeat the instruction. So the result may take the place of
+/// a spent input, which saves a chain of operations on long arrays a third of its time.
+pub(crate) fn apply_once(
+    vm: &mut Vm,
+    function: &Function,
+    instr: &Instr,
+    operation: &Operation,
+    inputs: &[Value],
+) -> Result<Value> {
+    if let (&Operation::Binary(op), &[a, b]) = (operation, inputs)
+        && let Some(spent) = (0..2).find(|&i| instr.spent[i] && inputs[i].is(OVERWRITABLE))
+        && function.code().language.overwrite(vm, op, [a, b], spent)?
+    {
+        instr.feedback.saw_inputs(inputs);
+        instr.feedback.saw_result(inputs[spent].tag());
+        return Ok(inputs[spent]);
+    }
+    apply(vm, function, instr, operation, inputs)
+}
+
 #[cold]
 fn fall_back(
     vm: &mut Vm,
@@ -57,6 +79,14 @@ fn fall_back(
     operation: &Operation,
     inputs: &[Value],
 ) -> Result<Value> {
+    if let Operation::Binary(_) = operation {
+        let count = |it: &Value| {
+            it.as_array().map(|it| it.len()).or(it.as_matrix().map(|it| it.rows() * it.cols()))
+        };
+        // The result is likely to be as large, and nothing has been done since the last safepoint.
+        vm.heap.expect(inputs.iter().filter_map(count).max().unwrap_or(0) * size_of::<f64>());
+        vm.safepoint();
+    }
     let result = function.code().language.fallback(vm, operation, inputs);
     instr.feedback.unpredictable.update(|before| before || result.is_ok());
     result.map_err(|error| match (operation, inputs) {
@@ -98,7 +128,7 @@ pub(super) fn step(vm: &mut Vm, floor: usize) -> Result<Option<Outcome>> {
     let inputs: Values = instr.inputs.iter().map(|&input| frame.read(input)).collect();
     let result = match &instr.op {
         Op::Move => inputs[0],
-        Op::Apply(operation) => apply(vm, &frame.function, instr, operation, &inputs)?,
+        Op::Apply(operation) => apply_once(vm, &frame.function, instr, operation, &inputs)?,
         Op::Origin => Value::int(vm.origin as i64),
         Op::Call(site) => match call::begin_call(vm, &frame.function, instr, site, &inputs)? {
             Called::Finished(result) => return Ok(deliver(vm, floor, result)),

@@ -7,7 +7,7 @@ use super::convention::{IN_REGISTERS, Returned, TAG_BITS, Transfer};
 use super::deopt;
 use super::exit_table::ExitTable;
 use super::ssa::Place;
-use crate::bytecode::{BinaryOp, CallSite, Instr, Op};
+use crate::bytecode::{BinaryOp, CallSite, Instr, Op, Operation};
 use crate::heap::{Header, Heap, SizeClass};
 use crate::interpreter::{self, Called, Outcome, general};
 use crate::object::ArrayKind;
@@ -43,6 +43,22 @@ pub(super) extern "C" fn generic(
             .and_then(|called| finish_call(vm, function, site, called)),
         _ => unreachable!("the other instructions are always compiled inline"),
     };
+    Returned::of(vm, result)
+}
+
+/// As [`generic`], for an operation that no exit will have the interpreter repeat.
+pub(super) extern "C" fn generic_once(
+    vm: &mut Vm,
+    function: &Function,
+    pc: usize,
+    first: *const Value,
+) -> Returned {
+    let (instr, inputs) = instruction(function, pc, first);
+    let Op::Apply(operation @ Operation::Binary(_)) = &instr.op else {
+        return generic(vm, function, pc, first);
+    };
+    vm.safepoint();
+    let result = general::apply_once(vm, function, instr, operation, inputs);
     Returned::of(vm, result)
 }
 

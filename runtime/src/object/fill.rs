@@ -2,7 +2,7 @@
 
 use std::mem::MaybeUninit;
 
-use crate::{Array, Gc, Heap, Matrix, Result, STRIDE};
+use crate::{Array, Gc, Heap, ItemsMut, Matrix, Result, STRIDE, Value};
 
 /// The uninitialised items of a new array or matrix. What is not written becomes zero.
 pub struct FreshFloats<'a> {
@@ -48,6 +48,21 @@ impl FreshFloats<'_> {
         heap.check_stop()?;
         let rest = &mut fresh.items[fresh.written..];
         heap.in_strides(rest.len(), |part| rest[part].fill(MaybeUninit::new(0.0)))
+    }
+}
+
+impl Heap {
+    /// The items of two different arrays or matrices that are stored as floats, the first to be changed.
+    pub fn floats_apart(&mut self, first: Value, second: Value) -> Option<(&mut [f64], &[f64])> {
+        let mut floats = |value: Value| match (value.as_array(), value.as_matrix()) {
+            (Some(array), _) if let ItemsMut::Floats(items) = array.items_mut(self) => {
+                Some(std::ptr::from_mut(items))
+            }
+            (_, matrix) => Some(std::ptr::from_mut(matrix?.items_mut(self))),
+        };
+        let both = (floats(first)?, floats(second).filter(|_| first != second)?);
+        // SAFETY: two objects share no items, and these stay as they are while the heap is borrowed.
+        Some(unsafe { (&mut *both.0, &*both.1) })
     }
 }
 

@@ -87,6 +87,7 @@ impl Str {
             .collect()
     }
 
+    #[inline]
     fn unfilled(len: usize, byte_len: usize, bytes: *const u8) -> Str {
         Str { header: Header::new(Kind::Str, 0, 0), len, byte_len, bytes: Cell::new(bytes) }
     }

@@ -11,7 +11,7 @@ use crate::host::Host;
 use crate::lang::linker;
 use crate::library::messages::{self, count, kind};
 use crate::library::numeric::elementwise::{self, MANY};
-use crate::library::numeric::{matrices, product};
+use crate::library::numeric::{in_place, matrices, product};
 use crate::library::print::brief;
 use crate::library::rational::Rational;
 use crate::library::{self, Caught, order};
@@ -97,6 +97,16 @@ impl Language for Sinter {
             }
             _ => unreachable!("the runtime covers every case of the other operations"),
         })
+    }
+
+    fn overwrite(
+        &self,
+        vm: &mut Vm,
+        op: BinaryOp,
+        inputs: [Value; 2],
+        spent: usize,
+    ) -> Result<bool> {
+        in_place::binary(vm, op, inputs, spent)
     }
 
     fn refuse_call(&self, callee: Value, problem: CallProblem) -> Error {

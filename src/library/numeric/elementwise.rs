@@ -112,7 +112,7 @@ fn collect(
 }
 
 /// The indices below `len`, in runs that are short enough to poll between.
-fn runs(len: usize) -> impl Iterator<Item = Range<usize>> {
+pub(super) fn runs(len: usize) -> impl Iterator<Item = Range<usize>> {
     (0..len).step_by(STRIDE).map(move |start| start..len.min(start + STRIDE))
 }
 

@@ -48,6 +48,16 @@ pub(super) fn zip(out: &mut FreshFloats, a: Side<f64>, b: Side<f64>, f: impl Fn(
     }
 }
 
+pub(super) fn update(xs: &mut [f64], other: Side<f64>, f: impl Fn(f64, f64) -> f64) {
+    Arch::new().dispatch(
+        #[inline(always)]
+        || match other {
+            Side::Each(ys) => xs.iter_mut().zip(ys).for_each(|(x, &y)| *x = f(*x, y)),
+            Side::Same(y) => xs.iter_mut().for_each(|x| *x = f(*x, y)),
+        },
+    );
+}
+
 pub(super) fn fused_multiply_add(out: &mut FreshFloats, len: usize, [x, y, z]: [Side<f64>; 3]) {
     Arch::new().dispatch(
         #[inline(always)]

@@ -7,6 +7,7 @@ pub(crate) mod elementwise;
 #[cfg(feature = "linalg")]
 mod factor;
 pub(super) mod floats;
+pub(crate) mod in_place;
 mod kernels;
 #[cfg(feature = "linalg")]
 mod linalg;

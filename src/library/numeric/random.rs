@@ -32,7 +32,7 @@ pub(in crate::library) const ENTRIES: &[Entry] = builtins! {
 /// These are written in Sinter so that the JIT inlines them, defaults and all.
 pub(in crate::library) const SCRIPTED: &[Entry] = &[
     scripted(
-        "A float from `lo` (0) up to `hi` (1), spread evenly.",
+        "A float from `lo` (0) up to `hi` (1), spread evenly. `lo` must not exceed `hi`.",
         "random.uniform",
         &["lo?", "hi?"],
         "fn uniform(lo: float = 0.0, hi: float = 1.0) {

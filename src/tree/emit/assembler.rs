@@ -96,6 +96,10 @@ impl Assembler {
         ));
     }
 
+    pub(super) fn mark_spent(&mut self, pc: Pc, spent: [bool; 2]) {
+        self.instrs[pc as usize].spent = spent;
+    }
+
     /// An instruction with no result.
     pub(super) fn perform(&mut self, op: Op, inputs: &[Operand], span: Span) {
         self.emit(op, Reg::CALLEE, inputs, span);

@@ -43,9 +43,18 @@ impl<'a> Emitter<'a> {
                 self.give_constant(Value::NIL, target, span);
             }
             Node::Apply(operation, inputs) => {
-                let inputs = self.operands(inputs.iter());
+                let is_spent = |i: usize| {
+                    matches!(operation, Operation::Binary(_))
+                        && matches!(
+                            inputs[i].node,
+                            Node::Apply(Operation::Unary(_) | Operation::Binary(_), _)
+                        )
+                };
+                let (spent, inputs) = ([0, 1].map(is_spent), self.operands(inputs.iter()));
                 if operation.has_result() {
+                    let pc = self.current.code.here();
                     self.compute(Op::Apply(operation.clone()), &inputs, mark, target, span);
+                    self.current.code.mark_spent(pc, spent);
                 } else {
                     self.current.code.perform(Op::Apply(operation.clone()), &inputs, span);
                     self.give_constant(Value::NIL, target, span);

@@ -177,7 +177,7 @@ fn uncall_restores_every_variable() {
         (JitMode::Off, Stress::default()),
         (JitMode::Auto, Stress::default()),
         (JitMode::Eager, Stress::default()),
-        (JitMode::Eager, Stress { gc: true, guards: true }),
+        (JitMode::Eager, Stress { gc: true, guards: true, late: false }),
     ];
     let (calls, changes, compiled) = (Cell::new(0), Cell::new(0), Cell::new(0));
     let result = runner(60).run(&vec(any::<u8>(), 400), |choices| {

@@ -2,6 +2,7 @@
 
 use super::{Builder, Built};
 use crate::bytecode::{Op as Bytecode, Operation};
+use crate::interpreter::general::OVERWRITABLE;
 use crate::jit::ssa::{Effects, NodeId, Op, Reason, Type};
 use crate::{Tag, Tags};
 
@@ -101,11 +102,14 @@ impl Builder {
             Operation::Store(variable) => return Ok(self.store_variable(variable, a, b)),
         };
         let value = self.follow(plan, |builder, inline_tags| {
-            let value = builder.generic(inputs, effects_of(operation), result_of(operation));
+            let spent = builder.site().instr(&builder.frame().function).spent;
+            let overwrites = (0..2).any(|i| spent[i] && seen[i].overlaps(OVERWRITABLE));
+            let effects = if overwrites { Effects::ARRAYS } else { effects_of(operation) };
+            let value = builder.generic(inputs, effects, result_of(operation));
             // This guard has the interpreter repeat the operation.
             match operation.has_result()
                 && !builder.is_branch()
-                && !matches!(operation, Operation::CallC(_))
+                && !effects.overlaps(Effects::ARRAYS)
             {
                 true => builder.speculate(
                     value,

@@ -10,7 +10,7 @@ use super::{Lowering, TRUSTED};
 use crate::Function;
 use crate::jit::convention::{self, IN_REGISTERS, TAG_BITS};
 use crate::jit::helpers;
-use crate::jit::ssa::{NodeId, Op};
+use crate::jit::ssa::{Effects, NodeId, Op};
 
 impl Lowering<'_> {
     fn signature(&mut self, signature: ir::Signature) -> ir::SigRef {
@@ -102,8 +102,10 @@ impl Lowering<'_> {
             it.call_rust(function, &[vm, first, second, inputs], &[I64, I64])
         };
         let result = match node.op {
-            Op::Generic { site, tail: false, .. } => {
-                helper(self, helpers::generic as _, [site.function, site.pc.into()])
+            Op::Generic { site, tail: false, effects } => {
+                let function =
+                    if effects == Effects::NONE { helpers::generic } else { helpers::generic_once };
+                helper(self, function as _, [site.function, site.pc.into()])
             }
             Op::Generic { site, tail: true, .. } => {
                 let result =

@@ -201,6 +201,7 @@ impl Array {
         (0..).map_while(|index| self.get(index))
     }
 
+    #[inline]
     pub fn items<'a>(&'a self, _unchanging: &'a Heap) -> Items<'a> {
         let (items, len) = (self.items.get(), self.len());
         // SAFETY: the kind says how the items are stored, and nothing changes them without `&mut Heap`.

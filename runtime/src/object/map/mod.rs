@@ -246,7 +246,7 @@ impl Map {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn find_string(&self, text: Gc<Str>) -> Option<*mut Entry> {
         self.search(text.hash(), |entry| {
             // SAFETY: the form says that the key is a string.
