@@ -1,18 +1,26 @@
-//! Sinter: a JIT-compiling runtime for numeric scripts.
-//!
-//! This crate is the `sinter` command. It has no public interface for Rust programs.
-
+#![doc = include_str!("../docs/embedding.md")]
 #![forbid(unsafe_code)]
+#![deny(missing_docs)]
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "the front ends' hooks for commands have no caller")
+)]
 
+#[cfg(feature = "cli")]
 mod cli;
 mod engine;
 mod host;
 mod lang;
 mod library;
 mod source;
-#[doc(hidden)]
-pub mod testing;
 mod tree;
 
+/// The entry point of the `sinter` binary, and no part of the API.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::main;
+pub use cli::main as __main;
+pub use engine::{
+    Arguments, Builder, Caller, Context, Engine, Error, ErrorKind, Frame, FromValue, Function,
+    HostFunction, HostResult, Interrupter, IntoValue, Jit, Language, Location, Module, Rest,
+    Result, Stats, Value,
+};

@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    sinter::main()
+    sinter::__main()
 }

@@ -34,6 +34,8 @@ pub enum ErrorKind {
     Limit,
     /// The script asked to end, with this status.
     Exit(i32),
+    /// A function of the host panicked.
+    Panic,
 }
 
 /// One pointer wide, so that `Result<Value>` is returned in registers.

@@ -2,14 +2,16 @@
 
 use std::any::Any;
 use std::mem::offset_of;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
+use corosensei::stack::DefaultStack;
 use rustc_hash::FxHashMap;
 
 use crate::heap::native_stack::NativeStack;
 use crate::interpreter::{self, Called, Frames};
 use crate::jit::Jit;
-use crate::{Builtin, Closure, ErrorKind, Function, Heap, JitMode, Random, Result, Stopper, Value};
+use crate::{Builtin, Closure, Function, Heap, JitMode, Random, Result, Stopper, Value};
 
 #[derive(Clone, Default)]
 pub struct Options {
@@ -65,6 +67,7 @@ pub struct Vm {
     /// The span of the latest call, as bits, for the callee's `Origin` to read.
     pub(crate) origin: u64,
     pub(crate) random: Random,
+    number: u64,
     builtins: FxHashMap<*const Builtin, Value>,
     host: Box<dyn Any>,
 }
@@ -76,6 +79,8 @@ impl Vm {
 
     /// `host` is whatever the built-ins need to share, such as where output goes.
     pub fn new(options: Options, host: Box<dyn Any>) -> Result<Box<Vm>> {
+        static MADE: AtomicU64 = AtomicU64::new(0);
+
         let native_stack = NativeStack::new()?;
         let stopper = Stopper::new(native_stack.machine_limit());
         Ok(Box::new(Vm {
@@ -86,9 +91,16 @@ impl Vm {
             native_stack,
             origin: 0,
             random: Random::unseeded(),
+            number: MADE.fetch_add(1, Ordering::Relaxed),
             builtins: FxHashMap::default(),
             host,
         }))
+    }
+
+    /// No other engine of the process has had this number, or will.
+    #[inline]
+    pub fn number(&self) -> u64 {
+        self.number
     }
 
     /// The host given to [`Vm::new`], which must be a `T`.
@@ -105,11 +117,28 @@ impl Vm {
 
     /// Runs `work` on the engine's own stack, which is large, and where local variables keep values
     /// alive. Outside it, a value survives a call into the engine only behind a [`Root`](crate::Root).
+    #[inline]
     pub fn enter<R>(&mut self, work: impl FnOnce(&mut Vm) -> R) -> R {
-        let Some(mut stack) = self.native_stack.idle.take() else { return work(self) };
-        let result = corosensei::on_stack(&mut stack, || work(self));
-        self.native_stack.idle = Some(stack);
-        result
+        /// Gives the stack back even after a panic, which the host may catch.
+        struct Entered<'a>(&'a mut Vm, Option<DefaultStack>);
+
+        impl Drop for Entered<'_> {
+            fn drop(&mut self) {
+                self.0.native_stack.idle = self.1.take();
+            }
+        }
+
+        let Some(stack) = self.native_stack.idle.take() else { return work(self) };
+        let mut entered = Entered(self, None);
+        let Entered(vm, slot) = &mut entered;
+        corosensei::on_stack(slot.insert(stack), || work(vm))
+    }
+
+    /// As [`Vm::enter`] from within, for code that may since have moved to some other stack. There it
+    /// gives nothing, because the collector would not see that stack.
+    #[inline]
+    pub fn reenter<R>(&mut self, work: impl FnOnce(&mut Vm) -> R) -> Option<R> {
+        self.native_stack.is_current().then(|| work(self))
     }
 
     /// Calls a function with positional arguments. This is a safepoint.
@@ -129,12 +158,16 @@ impl Vm {
                 Called::Waiting(_) => interpreter::complete_call(vm),
             }
         })
-        // Work on the heap gives up without withdrawing the request, which has now had its effect.
-        .inspect_err(|error| {
-            if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::Limit) {
-                self.stopper.take();
-            }
-        })
+        .inspect_err(|error| self.withdraw_stop_for(error))
+    }
+
+    /// Work on the heap gives up without withdrawing the request to stop. This does that, once `error`
+    /// has taken the news where it was to go.
+    #[cold]
+    pub fn withdraw_stop_for(&self, error: &crate::Error) {
+        if self.stopper.check().is_err_and(|waiting| waiting.kind() == error.kind()) {
+            self.stopper.take();
+        }
     }
 
     /// The function value for `builtin`, the same one each time.

@@ -7,7 +7,7 @@ use clap::{Args, ValueHint};
 use super::options::Options;
 use super::refuse;
 use super::watchdog::Watchdog;
-use crate::engine::status;
+use crate::cli::reporting::status;
 use crate::host::Streams;
 use crate::source::Diagnostic;
 
@@ -31,7 +31,7 @@ impl Check {
         let check = |file: &OsString| {
             let mut engine = options.engine(Streams::standard(), &[])?;
             engine.host().only_checks = true;
-            let module = engine.load(options.script(file)?);
+            let module = engine.compile(options.script(file)?);
             Ok(if module.is_some() { status::SUCCESS } else { status::REFUSED })
         };
         Ok(self

@@ -5,7 +5,7 @@ use clap_complete::Shell;
 use sinter_runtime::ErrorKind;
 
 use super::Cli;
-use crate::engine::status;
+use crate::cli::reporting::status;
 use crate::host::Streams;
 use crate::source::Diagnostic;
 

@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum, ValueHint};
 
 use super::options::Options;
 use super::watchdog::Watchdog;
-use crate::engine::status;
+use crate::cli::reporting::status;
 use crate::host::Streams;
 use crate::source::Diagnostic;
 
@@ -57,14 +57,14 @@ impl Dump {
         let watchdog = Watchdog::start(options.timeout);
         let script = options.script(&self.words[0])?;
         let mut engine = options.engine(Streams::standard(), &self.words[1..])?;
-        let Some(module) = engine.load(script) else { return Ok(status::REFUSED) };
+        let Some(module) = engine.compile(script) else { return Ok(status::REFUSED) };
         let (listings, outcome) = match self.stage.of_the_jit() {
             None => (module.functions.iter().map(|function| function.listing()).collect(), Ok(())),
             Some(stage) => {
                 engine.vm.record_stage(stage);
                 watchdog.watch(engine.vm.stopper());
                 let output = engine.host().mute();
-                let outcome = engine.run(&module).map(drop);
+                let outcome = engine.start(&module).map(drop);
                 engine.host().output = output;
                 (engine.vm.take_listings(), outcome)
             }

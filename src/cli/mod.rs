@@ -8,6 +8,7 @@ mod dump;
 mod explain;
 mod figures;
 mod options;
+mod reporting;
 mod run;
 mod shell;
 mod test;
@@ -18,7 +19,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use self::options::Options;
-use crate::engine::status;
+use self::reporting::status;
 use crate::host::Streams;
 use crate::source::{Diagnostic, SourceMap, render};
 

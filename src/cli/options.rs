@@ -11,7 +11,7 @@ use clap::{Args, CommandFactory, ValueEnum};
 use sinter_runtime::{JitMode, Stats, Stress};
 
 use crate::engine::Engine;
-use crate::host::{Host, Streams, parse_parameter};
+use crate::host::{Access, Host, Streams, parse_parameter};
 use crate::lang::{FRONTENDS, Frontend, Purpose, Script};
 use crate::source::{Diagnostic, did_you_mean, text};
 
@@ -80,9 +80,10 @@ impl Options {
         };
         let arguments =
             arguments.iter().map(|argument| argument.to_string_lossy().into_owned()).collect();
-        let mut host = Host::new(streams, arguments, self.sandbox);
+        let access = if self.sandbox { Access::SANDBOX } else { Access::FULL };
+        let mut host = Host::new(streams, arguments, access);
         host.parameters = self.parameters.clone();
-        Engine::new(options, host)
+        Engine::with_host(options, host)
             .map_err(|error| Diagnostic::error(format!("cannot start: {}", error.message())))
     }
 

@@ -7,7 +7,7 @@ use clap::{Args, ValueHint};
 
 use super::options::Options;
 use super::watchdog::Watchdog;
-use crate::engine::status;
+use crate::cli::reporting::status;
 use crate::host::Streams;
 use crate::source::Diagnostic;
 
@@ -52,9 +52,9 @@ impl Run {
         };
         let mut engine = options.engine(Streams::standard(), arguments)?;
         let frontend = script.frontend();
-        let status = engine.load(script).map_or(status::REFUSED, |module| {
+        let status = engine.compile(script).map_or(status::REFUSED, |module| {
             watchdog.watch(engine.vm.stopper());
-            let outcome = engine.run(&module).and_then(|value| {
+            let outcome = engine.start(&module).and_then(|value| {
                 if self.code.is_some() { engine.show(value, frontend) } else { Ok(()) }
             });
             engine.conclude(outcome)

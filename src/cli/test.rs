@@ -12,7 +12,8 @@ use sinter_runtime::{Error, ErrorKind, Stats, Stop};
 use super::options::Options;
 use super::watchdog::Watchdog;
 use super::{complain, refuse};
-use crate::engine::{Engine, status};
+use crate::cli::reporting::status;
+use crate::engine::Engine;
 use crate::host::Streams;
 use crate::lang::{Frontend, Purpose, Script, TestCase};
 use crate::source::{Diagnostic, Severity, text};
@@ -135,14 +136,14 @@ impl Runner<'_> {
 
     fn functions(&mut self, engine: &mut Engine, script: Script) {
         let file = script.name.clone();
-        let Some(module) = engine.load(script) else {
+        let Some(module) = engine.compile(script) else {
             self.status = status::REFUSED;
             return self.failures.push(format!("{file}: it has static errors"));
         };
         if !module.members.keys().any(|name| name.starts_with(PREFIX)) {
             return;
         }
-        if let Err(error) = engine.run(&module) {
+        if let Err(error) = engine.start(&module) {
             let outcome = Err(self.diagnose(&error));
             return self.record(engine, &format!("{file}: <top level>"), outcome);
         }

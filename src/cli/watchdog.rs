@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use sinter_runtime::{Stop, Stopper};
 
-use crate::engine::status;
+use crate::cli::reporting::status;
 use crate::source::Diagnostic;
 
 /// A script that has not stopped after this long is stuck in the system, as on a pipe that nobody reads.

@@ -47,6 +47,10 @@ impl Reader {
         Self(State::Unopened(Some(Box::new(|| Ok(Box::new(io::stdin()))))))
     }
 
+    pub(crate) fn empty() -> Self {
+        Self(State::Unopened(None))
+    }
+
     pub(crate) fn of_file(path: &Path) -> io::Result<Self> {
         if path.metadata()?.is_file() {
             return Ok(Self(State::Direct(File::open(path)?)));

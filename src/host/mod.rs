@@ -17,8 +17,9 @@ use sinter_runtime::{Error, Result, Root, Stopper, Value, Vm};
 
 use crate::source::{self, Diagnostic, SourceMap, text};
 
-/// Where a script's text goes.
+/// Where a script's text comes from and goes.
 pub(crate) struct Streams {
+    pub(crate) input: Reader,
     pub(crate) output: Output,
     pub(crate) errors: Box<dyn Write>,
     /// Whether messages written to `errors` may have terminal colours.
@@ -29,7 +30,12 @@ impl Streams {
     /// The process's own.
     pub(crate) fn standard() -> Self {
         let colour = has_colour(io::stderr());
-        Self { output: Output::standard(), errors: Box::new(io::stderr()), colour }
+        Self {
+            input: Reader::of_stdin(),
+            output: Output::standard(),
+            errors: Box::new(io::stderr()),
+            colour,
+        }
     }
 }
 
@@ -42,6 +48,28 @@ pub(crate) fn has_colour(stream: impl IsTerminal) -> bool {
     is_screen(stream) && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
+/// What a script may reach.
+#[derive(Clone, Copy)]
+pub(crate) struct Access {
+    pub(crate) files: bool,
+    pub(crate) externs: bool,
+    pub(crate) imports: Imports,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Imports {
+    Any,
+    /// From the script's folder and below.
+    Beside,
+    None,
+}
+
+impl Access {
+    pub(crate) const FULL: Access = Access { files: true, externs: true, imports: Imports::Any };
+    pub(crate) const SANDBOX: Access =
+        Access { files: false, externs: false, imports: Imports::Beside };
+}
+
 pub(crate) struct Host {
     pub(crate) sources: SourceMap,
     pub(crate) output: Output,
@@ -50,12 +78,9 @@ pub(crate) struct Host {
     pub(crate) argument_array: Option<Root>,
     /// For each reversible function that has been imported, the one that undoes it.
     pub(crate) inverses: FxHashMap<Value, Root>,
-    pub(crate) is_sandboxed: bool,
+    pub(crate) access: Access,
     /// Whether scripts are only compiled, and never run.
     pub(crate) only_checks: bool,
-    /// The names that the host adds to a guest's built-ins, or replaces among them: Sakura's executor
-    /// functions and `@` values (with the `@`), and Sentinel's globals.
-    pub(crate) provided: FxHashMap<String, Root>,
     /// The name and JSON of each value for a Sentinel `param`. The last for a name counts.
     pub(crate) parameters: Vec<(String, String)>,
     states: Vec<Box<dyn Any>>,
@@ -70,15 +95,14 @@ pub(crate) struct Host {
 }
 
 impl Host {
-    pub(crate) fn new(streams: Streams, arguments: Vec<String>, is_sandboxed: bool) -> Self {
-        let Streams { output, errors, colour } = streams;
+    pub(crate) fn new(streams: Streams, arguments: Vec<String>, access: Access) -> Self {
+        let Streams { input, output, errors, colour } = streams;
         Self {
             sources: SourceMap::default(),
             output,
             arguments,
-            is_sandboxed,
+            access,
             only_checks: false,
-            provided: FxHashMap::default(),
             parameters: Vec::new(),
             states: Vec::new(),
             started: Instant::now(),
@@ -87,7 +111,7 @@ impl Host {
             scratch: String::new(),
             errors,
             colour,
-            input: input::Lines::new(Reader::of_stdin()),
+            input: input::Lines::new(input),
             has_warned_of_input: false,
             has_warned_of_progress: false,
         }

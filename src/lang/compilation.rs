@@ -90,8 +90,13 @@ impl<'c> Compilation<'c> {
     /// For the `extern` declarations of the current file.
     pub(super) fn linker(&mut self) -> Linker {
         let folder = self.folder().to_owned();
-        let Host { is_sandboxed, only_checks, .. } = *Host::of(self.vm);
-        Linker { is_sandboxed, only_checks, folder }
+        let Host { access, only_checks, .. } = *Host::of(self.vm);
+        Linker {
+            is_sandboxed: !access.externs,
+            only_checks,
+            folder,
+            provided: FxHashMap::default(),
+        }
     }
 
     /// `cause` is the import that asked for the file.
@@ -109,8 +114,8 @@ impl<'c> Compilation<'c> {
             .ok()?;
         self.in_progress.push(location);
         let module = (frontend.compile)(self, &file, purpose);
-        if let Some(session) = self.session() {
-            session.record(&file, module.as_ref());
+        if self.in_progress.len() == 1 {
+            self.loader.retention.record(&file, module.as_ref());
         }
         self.in_progress.pop();
         module

@@ -8,7 +8,7 @@ use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
 
 use super::{Compilation, Frontend, Module, Purpose};
-use crate::host::Host;
+use crate::host::{Host, Imports};
 use crate::source::{Diagnostic, SourceFile, Span, text};
 
 pub(super) struct Location {
@@ -104,11 +104,16 @@ impl Compilation<'_> {
 
     /// Where the file at `wanted` really is, if it may be imported.
     fn admit(&mut self, name: String, wanted: &Path) -> Result<Location, Diagnostic> {
+        let imports = Host::of(self.vm).access.imports;
+        if let Imports::None = imports {
+            let message = format!("cannot import `{name}`: the sandbox gives no access to files");
+            return Err(Diagnostic::error(message));
+        }
         let (script, found) = (&self.in_progress[0], wanted.canonicalize());
 
         // A path that leads nowhere is judged by its spelling, so as not to tell what exists outside.
         let is_inside = found.as_ref().unwrap_or(&simplify(wanted)).starts_with(script.folder());
-        if Host::of(self.vm).is_sandboxed && !is_inside {
+        if matches!(imports, Imports::Beside) && !is_inside {
             return Err(Diagnostic::error(format!(
                 "cannot import `{name}`: the sandbox allows only files in the script's folder"
             )));

@@ -6,10 +6,12 @@ use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::PathBuf;
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
 use sinter_runtime::bytecode::Operation;
 use sinter_runtime::ffi::{CFunction, CSignature, CType, CVariable, Library};
-use sinter_runtime::{Builtin, Error, Foreign, ForeignData, Tags, Value, Vm};
+use sinter_runtime::{Builtin, Error, Foreign, ForeignData, Name, Tags, Value, Vm};
 
+use super::Member;
 use super::lowering::{after, apply, call_builtin, constant};
 use super::native::builtin;
 use crate::host::Host;
@@ -59,6 +61,8 @@ pub(super) struct Linker {
     pub(super) only_checks: bool,
     /// That of the file being compiled.
     pub(super) folder: PathBuf,
+    /// For a language whose `extern` names may be the host's.
+    pub(super) provided: FxHashMap<Name, Member>,
 }
 
 #[derive(Clone)]

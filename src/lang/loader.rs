@@ -7,8 +7,10 @@ use rustc_hash::FxHashMap;
 use sinter_runtime::Vm;
 
 use super::imports::Location;
+use super::retention::Retention;
 use super::sinter::Prelude;
 use super::{Compilation, Frontend, Module, Session};
+use crate::host::Host;
 use crate::source::Diagnostic;
 
 /// The text that a run starts from.
@@ -48,6 +50,7 @@ pub(crate) struct Loader {
     /// Those that the latest script was the first to import.
     pub(super) newly_imported: Vec<PathBuf>,
     pub(super) prelude: Prelude,
+    pub(super) retention: Retention,
     /// With one, every script that is loaded is an input of the shell.
     pub(crate) session: Option<Session>,
 }
@@ -61,6 +64,7 @@ impl Loader {
     ) -> (Option<Module>, Vec<Diagnostic>) {
         let frontend = script.frontend();
         self.newly_imported.clear();
+        self.retention.tidy(&Host::of(vm).sources);
         let mut compilation = Compilation::new(vm, self);
         let location = Location::of_script(script.name, script.path.as_deref());
         let module =

@@ -5,11 +5,12 @@
 //!
 //! | Shared by | Where |
 //! |---|---|
-//! | Whole front ends | [`loader`], [`compilation`], [`imports`], [`module`], and [`linker`] for `extern` |
+//! | Whole front ends | [`loader`], [`compilation`], [`imports`], [`module`], [`retention`], and [`linker`] for `extern` |
 //! | Lexers and parsers | [`syntax`] |
 //! | Checkers | [`checking`] |
 //! | Lowering | [`lowering`], [`shallow`] |
 //! | A guest's built-ins and hooks | [`native`] |
+//! | The host's functions and values | [`provided`] |
 //! | Languages in the shell | [`prompt`], [`session`] |
 
 mod checking;
@@ -21,6 +22,8 @@ mod lowering;
 mod module;
 mod native;
 pub(crate) mod prompt;
+mod provided;
+mod retention;
 mod session;
 mod shallow;
 mod syntax;
@@ -38,11 +41,13 @@ use compilation::Compilation;
 pub(crate) use loader::{Loader, Purpose, Script};
 pub(crate) use module::{Member, Module};
 use prompt::Prompt;
+pub(crate) use provided::{Native, Provided};
 pub(crate) use session::Session;
 pub(crate) use sinter::module_members;
 use sinter_runtime::{Value, Vm};
 
 use crate::library::json::Dialect;
+use crate::library::print::write_value;
 use crate::source::{Diagnostic, SourceFile};
 
 pub(crate) struct Frontend {
@@ -55,6 +60,8 @@ pub(crate) struct Frontend {
     pub(crate) json: Dialect,
     /// Converts such an argument, in a language that writes some of its values as JSON strings.
     pub(crate) from_json: Option<Convert>,
+    /// Whether a call may leave out any argument, and give any number more.
+    has_lenient_calls: bool,
     pub(crate) prompt: Prompt,
     /// Finds the tests of a file, in a language whose tests are not its `test_*` functions.
     pub(crate) test_cases: Option<FindTests>,
@@ -81,6 +88,15 @@ pub(crate) static FRONTENDS: &[Frontend] = &[
 ];
 
 impl Frontend {
+    /// A value as the language prints it, where a string is bare.
+    pub(crate) fn text_of(&self, vm: &mut Vm, value: Value) -> sinter_runtime::Result<String> {
+        if value.as_str().is_none() && self.name != sinter::FRONTEND.name {
+            return (self.prompt.show)(vm, value);
+        }
+        let mut text = String::new();
+        write_value(vm, &mut text, value).map(|()| text)
+    }
+
     fn for_path(path: Option<&Path>) -> &'static Frontend {
         path.and_then(Frontend::by_extension).unwrap_or(&FRONTENDS[0])
     }

@@ -21,7 +21,7 @@ pub(super) const ENTRIES: &[Entry] = builtins! {
 };
 
 pub(crate) fn require_access(vm: &mut Vm, function: &str) -> Result<()> {
-    if Host::of(vm).is_sandboxed {
+    if !Host::of(vm).access.files {
         return Err(Error::new(format!(
             "`{function}` is not allowed: the sandbox gives no access to files"
         )));

@@ -35,7 +35,7 @@ pub(crate) fn type_name(value: Value) -> Cow<'static, str> {
 pub(crate) fn kind(value: Value) -> String {
     let name = type_name(value);
     let article =
-        if name.starts_with(['a', 'e', 'i', 'o', 'A', 'E', 'I', 'O']) { "an" } else { "a" };
+        if name.starts_with(['a', 'e', 'i', 'o', 'u', 'A', 'E', 'I', 'O']) { "an" } else { "a" };
     match value.tag() {
         Tag::Nil => name.into_owned(),
         Tag::Str => "a string".to_owned(),

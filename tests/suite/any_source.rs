@@ -9,46 +9,52 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed, TestRunner};
-use sinter::testing;
-use sinter_runtime::{Options, Stop};
+use sinter::Language::{Cone, Inkling, Railway, Sakura, Sentinel, Sinter};
+use sinter::{Engine, ErrorKind};
 
 use crate::scripts::scripts_under;
 
-/// A language's extension, and the pieces that its sources are made of, with spaces between them.
+/// A language, its extension, and the pieces that its sources are made of, with spaces between them.
 #[derive(Clone, Copy)]
-struct Language(&'static str, &'static str);
+struct Language(sinter::Language, &'static str, &'static str);
 
 const LANGUAGES: &[Language] = &[
     Language(
+        Sinter,
         "sin",
         "and as break catch continue else extern false fn for if import in let nil not or return \
     struct true try type var while ( ) [ ] { } , : ; . ... -> ? == < >= .. ..= | ^ << + - * // ** ~ = += \
     x y _ f int map print 0 1 2.5 1e 9223372036854775808 \" \"s\" f\" f\"{ }\" {{ \\ \\u{ # ' é “ − && \n \n",
     ),
     Language(
+        Inkling,
         "ink",
         "inkling\"2.0\" using const type function var if else return and or not true number string step graph \
     Math Math.Log Number.Bool ( ) [ ] { } , : . .. = == < > >= + - * / ** X F 0 1 .5 1f9 1e999 \" \"s\" ` `q` # é “ \n \n",
     ),
     Language(
+        Cone,
         "cone",
         "fn imm mut extern import if elif else while break continue return and not into true struct stdio ::* \
     ( ) [ ] { } , : ; . = += == < << + - * / & ~ ++ &[]u8 i8 u64 f32 Bool x _ main Float.pi abs 0 1 1.5 300u8 0x \
     'a' ' \" \"s\" \\ // /* */ é “ \t \n \n \n\t",
     ),
     Language(
+        Railway,
         "rail",
         "func return global import as let unlet push pop swap promote call uncall if else fi loop pool \
     for rof do yield undo try catch yrt in to by tensor print TID mutex xetum ( ) () [ ] { , . # ! = += *= //= => <= <=> \
     < > == | & ^ + - / ** x .x argv main 0 1 1/0 2.5 9223372036854775808 ' \"s\" $ \\ é “ \n \n \n",
     ),
     Language(
+        Sentinel,
         "sentinel",
         "all filter map and as break case continue default defined else empty for func if import in is not matches or xor \
     param return rule when true undefined ( ) [ ] { } , : ; . == < + - / % ! = += x y main length range strings \"strings\" \
     0 09 .5 1e 9223372036854775808 \" \"s\" ` \\ \\u # // /* */ ' é “ && \n \n",
     ),
     Language(
+        Sakura,
         "ska",
         "break continue else for func if in return while TRUE NULL PATH READ WRITE $ % @ $( /$( ( ) { } , ; ... = | & == < \
     + - * / ! x y $x %y @root range print 0 .5 1e \" \"s\" \\ \\u # ' é “ && \n \n",
@@ -64,7 +70,7 @@ pub fn trials() -> Vec<Trial> {
     ];
     let of_language = |&language: &Language| {
         properties.map(|(name, property)| {
-            Trial::test(format!("any_source::{}::{name}", language.0), move || {
+            Trial::test(format!("any_source::{}::{name}", language.1), move || {
                 property(language);
                 Ok(())
             })
@@ -84,23 +90,22 @@ pub fn runner(cases: u32) -> TestRunner {
 
 impl Language {
     fn token(self) -> impl Strategy<Value = &'static str> {
-        select(self.1.split(' ').collect::<Vec<_>>())
+        select(self.2.split(' ').collect::<Vec<_>>())
     }
 
     fn holds_for(self, sources: impl Strategy<Value = Vec<u8>>) {
-        let name = format!("test.{}", self.0);
+        let name = format!("test.{}", self.1);
         let result = runner(1000).run(&sources, |source| {
             // A mutant may loop for ever or wait for input, so one that compiles is stopped at once.
-            let outcome = testing::run_as(&name, &source, Options::default(), |stopper| {
-                stopper.stop(Stop::Interrupt)
-            });
-            let has_place = outcome.stderr.contains(&format!("{name}:"))
-                || outcome.stderr.contains(&format!("cannot read `{name}`"));
-            let is_reported =
-                outcome.status == 2 && outcome.stderr.contains("error: ") && has_place;
+            let mut engine = Engine::new().unwrap();
+            engine.interrupter().interrupt();
+            let error = engine.run(self.0, &name, &source).unwrap_err();
+            let has_place = error.location().is_some_and(|place| place.file == name)
+                || error.message().contains(&format!("cannot read `{name}`"));
             prop_assert!(
-                outcome.status == 130 || is_reported,
-                "{}\n{outcome:#?}",
+                error.kind() == ErrorKind::Interrupted
+                    || error.kind() == ErrorKind::Compile && has_place,
+                "{}\n{error:#?}",
                 String::from_utf8_lossy(&source)
             );
             Ok(())
@@ -126,7 +131,7 @@ fn arbitrary_tokens(language: Language) {
 
 fn mutated_programs(language: Language) {
     let scripts = scripts_under(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/scripts"));
-    let scripts = scripts.iter().filter(|path| path.extension().is_some_and(|it| it == language.0));
+    let scripts = scripts.iter().filter(|path| path.extension().is_some_and(|it| it == language.1));
     let programs: Vec<_> = scripts.map(|path| std::fs::read(path).unwrap()).collect();
     let edit = (any::<Index>(), 0..6usize, prop_oneof![Just(""), language.token()]);
     language.holds_for((select(programs), vec(edit, 1..4)).prop_map(|(mut program, edits)| {

@@ -1,6 +1,6 @@
 //! The help that comes with a run-time error, which a script cannot read and so cannot test.
 
-use sinter::testing;
+use sinter::{Engine, ErrorKind, Language};
 
 crate::trials![likely_slips_get_advice];
 
@@ -48,12 +48,9 @@ fn likely_slips_get_advice() {
     for (code, advice) in ADVICE {
         let source =
             format!("struct P {{ width }}\nfn P.area(self) {{}}\nlet _ = fn() {{ {code} }}()");
-        let outcome = testing::run(source.as_bytes(), Default::default(), drop);
-        let help = outcome.stderr.lines().find_map(|line| line.split_once("= help: "));
-        assert!(
-            outcome.status == 1 && help.is_some_and(|(_, help)| help.contains(advice)),
-            "{}",
-            outcome.stderr
-        );
+        let error = Engine::new().unwrap().run(Language::Sinter, "test.sin", source).unwrap_err();
+        let help = error.report().lines().find_map(|line| line.split_once("= help: "));
+        assert_eq!(error.kind(), ErrorKind::Runtime);
+        assert!(help.is_some_and(|(_, help)| help.contains(advice)), "{}", error.report());
     }
 }

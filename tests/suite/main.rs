@@ -7,6 +7,7 @@ mod cli;
 mod command;
 mod csv;
 mod dynamic;
+mod embedding;
 mod explain;
 mod files;
 mod hints;
@@ -15,12 +16,10 @@ mod limits;
 mod machine_code;
 mod manual;
 mod npy;
-#[cfg(all(feature = "plot", feature = "progress"))]
 mod pictures;
 mod railway;
 mod scripts;
 mod sessions;
-#[cfg(feature = "shell")]
 mod shell;
 mod terminal;
 mod test_command;
@@ -43,6 +42,9 @@ macro_rules! trials {
 }
 
 fn main() -> std::process::ExitCode {
+    if embedding::engines::has_probed() {
+        return std::process::ExitCode::SUCCESS;
+    }
     let groups: &[fn() -> Vec<Trial>] = &[
         scripts::trials,
         any_source::trials,
@@ -50,6 +52,7 @@ fn main() -> std::process::ExitCode {
         call::trials,
         cli::trials,
         csv::trials,
+        embedding::trials,
         explain::trials,
         dynamic::trials,
         files::trials,
@@ -59,11 +62,9 @@ fn main() -> std::process::ExitCode {
         machine_code::trials,
         manual::trials,
         npy::trials,
-        #[cfg(all(feature = "plot", feature = "progress"))]
         pictures::trials,
         railway::trials,
         sessions::trials,
-        #[cfg(feature = "shell")]
         shell::trials,
         test_command::trials,
         typed::trials,

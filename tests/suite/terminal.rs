@@ -99,7 +99,6 @@ impl Terminal {
 
     /// Sends `keys`, and waits for the screen to end with `ending`.
     #[track_caller]
-    #[cfg(feature = "shell")]
     pub fn exchange(&mut self, keys: &str, ending: &str) {
         self.send(keys);
         self.wait_until(|it| it.text().ends_with(ending));

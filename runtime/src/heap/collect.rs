@@ -213,7 +213,7 @@ impl Heap {
             object::trace(object, &mut tracer);
         }
         let stack_bytes: usize = stacks.iter().map(|stack| size_of_val(*stack)).sum();
-        let scanned = stack_bytes + tracer.visited * size_of::<Value>();
+        let scanned = stack_bytes + (tracer.visited + self.roots.len()) * size_of::<Value>();
         pinned.into_iter().for_each(|object| tracer.object(object));
         self.characters.iter().for_each(|&character| tracer.object(character));
         self.roots.retain(|root| root.upgrade().inspect(|root| tracer.value(root.get())).is_some());

@@ -65,6 +65,7 @@ pub struct Heap {
 pub struct Root(Rc<Cell<Value>>);
 
 impl Root {
+    #[inline]
     pub fn get(&self) -> Value {
         self.0.get()
     }
@@ -97,6 +98,11 @@ impl Heap {
     }
 
     pub fn root(&mut self, value: Value) -> Root {
+        // A host may make any number of them between two collections.
+        if self.roots.len() == self.roots.capacity() {
+            self.roots.retain(|root| root.strong_count() > 0);
+            self.roots.reserve(self.roots.len());
+        }
         let root = Rc::new(Cell::new(value));
         self.roots.push(Rc::downgrade(&root));
         Root(root)
@@ -262,7 +268,7 @@ fn limit_message(limit: usize) -> String {
     let units = [(30, "G"), (20, "M"), (10, "K")];
     let size = match units.iter().find(|(shift, _)| limit.trailing_zeros() >= *shift) {
         Some((shift, unit)) => format!("{}{unit}", limit >> shift),
-        None => format!("{limit} bytes"),
+        None => format!("{limit} B"),
     };
     format!("memory limit of {size} exceeded")
 }

@@ -38,6 +38,11 @@ impl NativeStack {
         self.top - self.size / 32
     }
 
+    #[inline]
+    pub(crate) fn is_current(&self) -> bool {
+        (self.top - self.size..self.top).contains(&pointer())
+    }
+
     /// Whether there is room to call back into a script.
     #[inline]
     pub(crate) fn has_room(&self) -> bool {

@@ -41,6 +41,7 @@ impl Vm {
     }
 
     /// Why the JIT has turned itself off, if it has.
+    #[inline]
     pub fn take_warning(&mut self) -> Option<String> {
         self.jit.warning.take()
     }

@@ -24,7 +24,8 @@ use self::sampling::Candidate;
 use self::saved::{Baseline, Destination};
 use super::options::{Jit, Options, parse_seconds, spelling};
 use super::watchdog::Watchdog;
-use crate::engine::{Engine, status};
+use crate::cli::reporting::status;
+use crate::engine::Engine;
 use crate::host::Streams;
 use crate::lang::{Module, Purpose, Script};
 use crate::source::Diagnostic;
@@ -134,13 +135,14 @@ impl Bench {
         let scripts: Result<Vec<_>, _> = self.files.iter().map(|it| options.script(it)).collect();
         let (scripts, mut candidates, mut rows) = (scripts?, Vec::new(), Vec::new());
         for (index, engine) in engines.iter_mut().enumerate() {
-            let load = |it: &Script| engine.load(Script { purpose: Purpose::Import, ..it.clone() });
+            let load =
+                |it: &Script| engine.compile(Script { purpose: Purpose::Import, ..it.clone() });
             let modules: Vec<_> = scripts.iter().map(load).collect();
             let modules: Vec<_> =
                 modules.into_iter().collect::<Option<_>>().ok_or(Failure::Refused(None))?;
             watchdog.watch(engine.vm.stopper());
             for module in &modules {
-                engine.run(module).map_err(|error| Failure::Run(index, error))?;
+                engine.start(module).map_err(|error| Failure::Run(index, error))?;
                 for Found { name, file, function } in self.find(engine, module)? {
                     candidates.push(Candidate { engine: index, name: name.to_string(), function });
                     rows.extend((index == 0).then_some((name, file)));

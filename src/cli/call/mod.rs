@@ -12,7 +12,7 @@ use sinter_runtime::{Array, Error, ErrorKind, Gc, Result, Value, Vm};
 use self::shaping::shape_argument;
 use super::options::Options;
 use super::watchdog::Watchdog;
-use crate::engine::status;
+use crate::cli::reporting::status;
 use crate::host::{Host, Output, Streams};
 use crate::lang::{Frontend, Member, Module, Purpose};
 use crate::library::json;
@@ -78,7 +78,7 @@ impl Call {
         script.purpose = Purpose::Import;
         let frontend = script.frontend();
         let mut engine = options.engine(Streams::standard(), &[])?;
-        let Some(module) = engine.load(script) else { return Ok(status::REFUSED) };
+        let Some(module) = engine.compile(script) else { return Ok(status::REFUSED) };
         watchdog.watch(engine.vm.stopper());
         let status = match engine.vm.enter(|vm| self.perform(vm, &module, frontend)) {
             Ok(()) => engine.conclude(Ok(())),

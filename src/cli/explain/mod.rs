@@ -11,7 +11,7 @@ use sinter_runtime::{JitMode, Profile, Vm};
 pub(super) use self::account::account;
 use super::options::Options;
 use super::watchdog::Watchdog;
-use crate::engine::status;
+use crate::cli::reporting::status;
 use crate::host::Streams;
 use crate::source::Diagnostic;
 
@@ -39,7 +39,7 @@ impl Explain {
         let watchdog = Watchdog::start(options.timeout);
         let script = options.script(&self.words[0])?;
         let mut engine = options.engine(Streams::standard(), &self.words[1..])?;
-        let Some(module) = engine.load(script) else { return Ok(status::REFUSED) };
+        let Some(module) = engine.compile(script) else { return Ok(status::REFUSED) };
         watchdog.watch(engine.vm.stopper());
         let (outcome, run) = Run::observe(&mut engine.vm, |vm| vm.call(module.body.get(), &[]));
         // A script that fails or is stopped has still spent its time somewhere.

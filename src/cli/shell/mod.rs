@@ -29,8 +29,9 @@ use self::input::Input;
 use self::interrupts::Interrupts;
 use super::explain::Run;
 use super::options::Options;
-use crate::engine::{Engine, status};
-use crate::host::{Host, Streams};
+use crate::cli::reporting::status;
+use crate::engine::Engine;
+use crate::host::Streams;
 use crate::lang::{FRONTENDS, Frontend, Module, Purpose, Script, Session};
 use crate::source::{Diagnostic, did_you_mean};
 
@@ -139,9 +140,7 @@ impl Shell<'_> {
 
     /// Gives nothing if it has reported static errors.
     fn compile(&mut self, script: Script) -> Option<Module> {
-        let Engine { loader, vm } = &mut self.engine;
-        loader.session.as_mut()?.tidy(&Host::of(vm).sources);
-        let module = self.engine.load(script);
+        let module = self.engine.compile(script);
         if module.is_none() {
             self.engine.loader.forget_new_imports();
         }

@@ -1,4 +1,4 @@
-//! What the host provides to `extern` and `import stdio::*`, and the conversions that lowered code calls.
+//! The printers that `extern` and `import stdio::*` can name, and the conversions that lowered code calls.
 
 use sinter_runtime::ops::{Intrinsic, Rounding};
 use sinter_runtime::{Builtin, Error, Result, Tags, Value, Vm};
@@ -11,7 +11,7 @@ use crate::library::json::Dialect;
 use crate::library::rational;
 
 /// A function of one parameter and no result.
-pub(super) struct HostFunction {
+pub(super) struct Printer {
     pub(super) builtin: Builtin,
     pub(super) parameter: Scalar,
     pub(super) help: &'static str,
@@ -23,16 +23,11 @@ const fn builtin(name: &'static str, result: Tags, run: Run) -> Builtin {
     native::builtin(name, &["value"], result, run)
 }
 
-const fn printer(
-    help: &'static str,
-    name: &'static str,
-    parameter: Scalar,
-    run: Run,
-) -> HostFunction {
-    HostFunction { builtin: builtin(name, Tags::NIL, run), parameter, help }
+const fn printer(help: &'static str, name: &'static str, parameter: Scalar, run: Run) -> Printer {
+    Printer { builtin: builtin(name, Tags::NIL, run), parameter, help }
 }
 
-pub(super) static STDIO: [HostFunction; 6] = [
+pub(super) static STDIO: [Printer; 6] = [
     printer("Prints a signed integer.", "printInt", Scalar::I64, |vm, it| {
         print(vm, itoa::Buffer::new().format(int(it)?))
     }),
@@ -56,7 +51,7 @@ pub(super) static STDIO: [HostFunction; 6] = [
     }),
 ];
 
-pub(super) fn host_function(name: &str) -> Option<&'static HostFunction> {
+pub(super) fn find_printer(name: &str) -> Option<&'static Printer> {
     STDIO.iter().find(|function| function.builtin.name == name)
 }
 

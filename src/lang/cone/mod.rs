@@ -28,7 +28,8 @@ lalrpop_util::lalrpop_mod!(
 
 use bumpalo::Bump;
 
-use super::{Compilation, Frontend, Module, Purpose};
+use super::linker::Linker;
+use super::{Compilation, Frontend, Module, Provided, Purpose};
 use crate::library::json::Dialect;
 use crate::source::SourceFile;
 
@@ -38,6 +39,7 @@ pub(super) const FRONTEND: Frontend = Frontend {
     compile,
     json: Dialect { huge_int: builtins::huge_int, ..Dialect::PLAIN },
     from_json: None,
+    has_lenient_calls: false,
     prompt: prompt::PROMPT,
     test_cases: None,
 };
@@ -45,7 +47,9 @@ pub(super) const FRONTEND: Frontend = Frontend {
 fn compile(compilation: &mut Compilation, file: &SourceFile, purpose: Purpose) -> Option<Module> {
     let arena = Bump::new();
     let syntax = parse::parse(file, &arena, &mut compilation.diagnostics)?;
-    let (earlier, linker) = (compilation.earlier_notes(), compilation.linker());
+    let provided = Provided::members(compilation.vm, &FRONTEND);
+    let (earlier, linker) =
+        (compilation.earlier_notes(), Linker { provided, ..compilation.linker() });
     let is_in_shell = compilation.session().is_some();
     let facts =
         check::check(&syntax, earlier, &linker, purpose, is_in_shell, &mut compilation.diagnostics);

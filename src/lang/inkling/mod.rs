@@ -39,6 +39,7 @@ pub(super) const FRONTEND: Frontend = Frontend {
     compile,
     json: Dialect { special: |value| value.as_float().and_then(types::whole), ..Dialect::PLAIN },
     from_json: None,
+    has_lenient_calls: false,
     prompt: prompt::PROMPT,
     test_cases: None,
 };

@@ -46,6 +46,7 @@ pub(super) const FRONTEND: Frontend = Frontend {
         ..Dialect::PLAIN
     },
     from_json: Some(builtins::with_fractions_read),
+    has_lenient_calls: false,
     prompt: prompt::PROMPT,
     test_cases: None,
 };

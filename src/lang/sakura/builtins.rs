@@ -7,9 +7,10 @@ use rustix::fs::Access;
 use sinter_runtime::ops::{Intrinsic, Rounding};
 use sinter_runtime::{Array, Builtin, Error, ErrorKind, Range, Result, Tags, Value, Vm};
 
-use super::paths;
 use super::values::{self, kind};
+use super::{FRONTEND, paths};
 use crate::host::Host;
+use crate::lang::Provided;
 use crate::lang::native::{Documented, builtin, documented, joined, new_string, print_line};
 
 pub(super) static FUNCTIONS: [Documented; 8] = [
@@ -70,22 +71,18 @@ pub(super) static BOUND: Builtin = Builtin {
 };
 
 pub(super) fn find(vm: &mut Vm, name: &str) -> Option<Value> {
-    let provided = Host::of(vm).provided.get(name).map(|function| function.get());
-    provided
+    Provided::function(vm, &FRONTEND, name)
         .or_else(|| Some(vm.builtin(&FUNCTIONS.iter().find(|it| it.builtin.name == name)?.builtin)))
 }
 
 /// Whether `name` is `range`, and the host has not replaced that.
 pub(super) fn is_range(vm: &mut Vm, name: &str) -> bool {
-    name == "range" && !Host::of(vm).provided.contains_key(name)
+    name == "range" && Provided::function(vm, &FRONTEND, name).is_none()
 }
 
-/// The value of `@name` for a script in `folder`.
+/// The value of `@name` for a script in `folder`, unless the host has one.
 pub(super) fn environment(vm: &mut Vm, name: &str, folder: PathBuf) -> Result<Value> {
     let system = std::env::consts::OS;
-    if let Some(value) = Host::of(vm).provided.get(&format!("@{name}")) {
-        return Ok(value.get());
-    }
     match name {
         "root" => paths::new(vm, folder),
         "isLinux" => Ok(Value::bool(system == "linux")),
@@ -115,14 +112,12 @@ fn exit(vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
     // The code is a byte, so -1 is the status 255.
     let status = code as i64 as u8;
     let reason = match arguments[1].given() {
-        value if status == 0 => {
-            finish(vm, value.unwrap_or(Value::NIL)).map(|_| "exit".to_owned())?
-        }
         Some(value) => joined(vm, &[value], values::write)?,
-        None => "unknown".to_owned(),
+        None => if status == 0 { "exit" } else { "unknown" }.to_owned(),
     };
-    if status != 0 {
-        _ = Host::of(vm).write_error(&format!("{reason}\n"));
+    match status {
+        0 => _ = finish(vm, arguments[1].given().unwrap_or(Value::NIL))?,
+        _ => _ = Host::of(vm).write_error(&format!("{reason}\n")),
     }
     Err(Error::of_kind(ErrorKind::Exit(status.into()), reason))
 }
@@ -146,52 +141,4 @@ fn range(vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
             .with_help("its arguments are rounded down to whole numbers"));
     }
     Ok(Range::new(&mut vm.heap, start, stop, step, false).into())
-}
-
-#[cfg(test)]
-mod tests {
-    use sinter_runtime::{Options, Tags, Value};
-
-    use crate::lang::native::{builtin, new_string, print_line};
-    use crate::lang::sakura::values;
-    use crate::testing::{Outcome, run_with};
-
-    /// Runs `source` for a host that has a function `twice`, a `print` of its own and `@edition`.
-    fn run(source: &str) -> Outcome {
-        static TWICE: sinter_runtime::Builtin = builtin("twice", &["x"], Tags::FLOAT, |_, it| {
-            Ok(Value::float(2.0 * it[0].to_float().unwrap()))
-        });
-        static PRINT: sinter_runtime::Builtin =
-            builtin("print", &["...values"], Tags::NIL, |vm, it| {
-                let line = [&[new_string(vm, "host:")?], it].concat();
-                print_line(vm, &line, values::write).map(|()| Value::NIL)
-            });
-        let prepare = |vm: &mut sinter_runtime::Vm| {
-            let edition = new_string(vm, "home").unwrap();
-            for (name, value) in [
-                ("twice", vm.builtin(&TWICE)),
-                ("print", vm.builtin(&PRINT)),
-                ("@edition", edition),
-            ] {
-                let root = vm.heap.root(value);
-                crate::host::Host::of(vm).provided.insert(name.into(), root);
-            }
-        };
-        run_with("test.ska", source.as_bytes(), Options::default(), prepare, drop)
-    }
-
-    #[test]
-    fn the_host_adds_functions_and_values_and_replaces_built_ins() {
-        assert_eq!(
-            run("print(twice(21), @edition, type(twice))").stdout,
-            "host: 42 home function\n"
-        );
-    }
-
-    #[test]
-    fn a_script_cannot_redefine_a_function_of_the_host() {
-        let outcome = run("func twice(%x) { return x }");
-        assert_eq!(outcome.status, 2);
-        assert!(outcome.stderr.contains("`twice` is a built-in"), "{}", outcome.stderr);
-    }
 }

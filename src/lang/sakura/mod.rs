@@ -35,6 +35,7 @@ pub(super) const FRONTEND: Frontend = Frontend {
     compile,
     json: values::DIALECT,
     from_json: None,
+    has_lenient_calls: true,
     prompt: prompt::PROMPT,
     test_cases: None,
 };

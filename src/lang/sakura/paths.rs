@@ -105,7 +105,7 @@ fn test(
 
 pub(super) fn allows(vm: &mut Vm, function: &str, path: Value, access: Access) -> Result<Value> {
     let path = argument(function, path)?;
-    Ok(Value::bool(!Host::of(vm).is_sandboxed && rustix::fs::access(path, access).is_ok()))
+    Ok(Value::bool(Host::of(vm).access.files && rustix::fs::access(path, access).is_ok()))
 }
 
 /// The paths of what is in a folder, in the order of their names.

@@ -39,6 +39,7 @@ pub(super) const FRONTEND: Frontend = Frontend {
     compile,
     json: builtins::json::DIALECT,
     from_json: None,
+    has_lenient_calls: false,
     prompt: prompt::PROMPT,
     test_cases: Some(cases::find),
 };

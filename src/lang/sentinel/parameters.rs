@@ -5,7 +5,7 @@ use sinter_runtime::{Error, Result, Value, Vm};
 use super::ast::{StatementKind, Statements};
 use super::builtins::json::DIALECT;
 use crate::host::{Host, parse_parameter};
-use crate::lang::Compilation;
+use crate::lang::{Compilation, Member, Provided};
 use crate::library::json;
 use crate::source::{Diagnostic, did_you_mean};
 
@@ -47,8 +47,10 @@ pub(super) fn unknown<'n>(name: &str, known: impl Iterator<Item = &'n str>) -> D
 }
 
 pub(super) fn value(vm: &mut Vm, name: &str) -> Option<Result<Value>> {
-    let text = Host::of(vm).parameters.iter().rfind(|it| it.0 == name)?.1.clone();
-    Some(json::read(vm, &text, &DIALECT))
+    match Host::of(vm).parameters.iter().rfind(|it| it.0 == name).map(|it| it.1.clone()) {
+        Some(text) => Some(json::read(vm, &text, &DIALECT)),
+        None => Member::Variable(Provided::variable(vm, name)?).value().map(Ok),
+    }
 }
 
 pub(super) fn missing(name: &str) -> Error {

@@ -37,7 +37,7 @@ pub(super) use self::prelude::Prelude;
 
 pub(crate) use self::shell::module_members;
 use super::imports::Import;
-use super::{Compilation, Frontend, Module, Purpose};
+use super::{Compilation, Frontend, Module, Provided, Purpose};
 use crate::library::json::Dialect;
 use crate::source::{SourceFile, Span};
 
@@ -47,6 +47,7 @@ pub(super) const FRONTEND: Frontend = Frontend {
     compile,
     json: Dialect::PLAIN,
     from_json: None,
+    has_lenient_calls: false,
     prompt: prompt::PROMPT,
     test_cases: None,
 };
@@ -69,7 +70,12 @@ fn translate(
     let arena = Bump::new();
     let syntax = parse::parse(file, &arena, &mut compilation.diagnostics)?;
     let (imports, externs) = (imports(compilation, &syntax), externs::link(&syntax, compilation));
-    let setting = Setting { imports, externs, purpose, is_prelude, earlier: None };
+    let provided = if is_prelude {
+        FxHashMap::default()
+    } else {
+        Provided::members(compilation.vm, &FRONTEND)
+    };
+    let setting = Setting { imports, externs, provided, purpose, is_prelude, earlier: None };
     let facts =
         check::check(&syntax, &setting, &mut compilation.vm.heap, &mut compilation.diagnostics);
     compilation.proceed(|compilation| lower::lower(&syntax, &facts, &setting, compilation))

@@ -100,7 +100,7 @@ pub(in crate::library) fn transpose(vm: &mut Vm, m: Gc<Matrix>) -> Result<Gc<Mat
 }
 
 /// A new array of the rows, each a new array.
-pub(in crate::library) fn rows(vm: &mut Vm, m: Gc<Matrix>) -> Result<Gc<Array>> {
+pub(crate) fn rows(vm: &mut Vm, m: Gc<Matrix>) -> Result<Gc<Array>> {
     build(vm, m.rows(), 0..m.rows(), |vm, i| {
         Floats::Matrix(m).part(vm, i * m.cols(), 1, m.cols()).map(Value::from)
     })

@@ -6,8 +6,8 @@ use std::cell::Cell;
 
 use proptest::collection::vec;
 use proptest::prelude::*;
-use sinter::testing;
-use sinter_runtime::{JitMode, Options, Stress};
+
+use crate::command::{Folder, Outcome, sinter};
 
 use crate::any_source::runner;
 
@@ -173,26 +173,18 @@ impl Writer<'_> {
 }
 
 fn uncall_restores_every_variable() {
-    let tiers = [
-        (JitMode::Off, Stress::default()),
-        (JitMode::Auto, Stress::default()),
-        (JitMode::Eager, Stress::default()),
-        (JitMode::Eager, Stress { gc: true, guards: true, late: false }),
-    ];
+    let tiers = [("off", ""), ("auto", ""), ("eager", ""), ("eager", "gc,guards")];
     let (calls, changes, compiled) = (Cell::new(0), Cell::new(0), Cell::new(0));
     let result = runner(60).run(&vec(any::<u8>(), 400), |choices| {
         let source = Writer { choices: choices.iter(), names: 0 }.program();
+        let folder = Folder::with(&[("test.rail", &source)]);
         let outcomes = tiers.map(|(jit, stress)| {
-            testing::run_as(
-                "test.rail",
-                source.as_bytes(),
-                Options { jit, stress, ..Options::default() },
-                |_| (),
-            )
+            let mut command = sinter(folder.path(), &["--jit", jit, "--stats", "test.rail"]);
+            Outcome::of(command.env("SINTER_STRESS", stress).spawn().unwrap())
         });
         for outcome in &outcomes {
             prop_assert!(
-                outcome.status == 0 && outcome.stdout == outcomes[0].stdout,
+                outcome.status == Some(0) && outcome.stdout == outcomes[0].stdout,
                 "{source}\n{outcome:#?}"
             );
         }
@@ -203,7 +195,8 @@ fn uncall_restores_every_variable() {
             calls.update(|count| count + 1);
             changes.update(|count| count + u64::from(before != between));
         }
-        compiled.update(|count| count + u64::from(outcomes[2].stats.compiled >= 2));
+        let stats: serde_json::Value = serde_json::from_str(&outcomes[2].stderr).unwrap();
+        compiled.update(|count| count + u64::from(stats["compiled"].as_u64() >= Some(2)));
         Ok(())
     });
     result.unwrap_or_else(|failure| panic!("{failure}"));

@@ -5,10 +5,12 @@ use std::rc::Rc;
 use sinter_runtime::ffi::CSignature;
 
 use super::{Callee, Checker, Meaning};
+use crate::lang::Member;
 use crate::lang::checking::Checks;
 use crate::lang::cone::ast::{Function, Statement, StatementKind, Variable};
-use crate::lang::cone::builtins::{HostFunction, host_function};
+use crate::lang::cone::builtins::{Printer, find_printer};
 use crate::lang::cone::types::{Scalar, Signature, Type};
+use crate::library::messages;
 use crate::source::{Diagnostic, Span};
 
 impl<'a> Checker<'a, '_> {
@@ -42,19 +44,41 @@ impl<'a> Checker<'a, '_> {
         Meaning::Missing(error.related(declaration, "it is declared here"))
     }
 
+    /// The host's function of that name, which must take as many arguments as `signature` has.
+    pub(super) fn provided_function(
+        &mut self,
+        name: &str,
+        signature: &Signature,
+        span: Span,
+    ) -> Option<Callee> {
+        let member @ Member::Function(_, callable) = self.linker.provided.get(name)? else {
+            return None;
+        };
+        let function = member.value()?;
+        if let Err(problem) = callable.signature.bind(signature.parameters.len(), &[]) {
+            let refusal = messages::wrong_arguments(&callable.signature, &problem);
+            let message = format!("this is not how the host declares `{name}`");
+            self.error_with_help(span, message, refusal.message());
+        }
+        Some(Callee::Provided(function))
+    }
+
     fn extern_function(&mut self, function: &Function<'a>) -> Meaning {
         let (name, signature) = (function.name, Rc::new(self.signature(function)));
         if let Some(default) = function.parameters.iter().find_map(|parameter| parameter.default) {
             self.error(default.span, "a parameter of an `extern` function cannot have a default");
         }
-        if let Some(host) = host_function(name.text) {
+        if let Some(callee) = self.provided_function(name.text, &signature, name.span) {
+            return Meaning::Function(signature, callee);
+        }
+        if let Some(host) = find_printer(name.text) {
             if !suits(host, &signature) {
                 let message = format!("this is not how the host declares `{}`", name.text);
                 let help =
                     format!("it takes one {}, and has no result", Type::Scalar(host.parameter));
                 self.error_with_help(name.span, message, help);
             }
-            return Meaning::Function(signature, Callee::Host(host));
+            return Meaning::Function(signature, Callee::Stdio(host));
         }
         if let Type::Tuple(_) = signature.result {
             self.error(name.span, "a C function cannot have several results");
@@ -75,6 +99,9 @@ impl<'a> Checker<'a, '_> {
     fn extern_variable(&mut self, variable: &Variable, is_mutable: bool) -> Meaning {
         let ty =
             variable.annotation.and_then(|it| self.annotation(it).scalar()).unwrap_or(Scalar::I32);
+        if let Some(&Member::Variable(export)) = self.linker.provided.get(variable.name.text) {
+            return Meaning::Provided(ty, export);
+        }
         match self.linker.variable(variable.name.text, ty.in_c()) {
             Ok(variable) => Meaning::ExternVariable { ty, is_mutable, variable },
             Err(error) => self.missing(error, variable.name.span),
@@ -83,7 +110,7 @@ impl<'a> Checker<'a, '_> {
 }
 
 /// Any integer will do for an integer, so that `printInt(nbr i32)` is a fair declaration.
-fn suits(host: &HostFunction, signature: &Signature) -> bool {
+fn suits(host: &Printer, signature: &Signature) -> bool {
     let is_like =
         |ty: Scalar| ty.widens_to(host.parameter) || ty.bits().and(host.parameter.bits()).is_some();
     signature.result == Type::Void

@@ -43,11 +43,10 @@ impl<'a> Checker<'a, '_> {
                 (function.builtin.name, vec![("value".into(), Type::Scalar(function.parameter))]);
             let signature =
                 Signature { name: name.into(), parameters, required: 1, result: Type::Void };
-            let id = self.add_binding(
-                name,
-                Span::default(),
-                Meaning::Function(Rc::new(signature), Callee::Host(function)),
-            );
+            let replaced = self.provided_function(name, &signature, Span::default());
+            let meaning =
+                Meaning::Function(Rc::new(signature), replaced.unwrap_or(Callee::Stdio(function)));
+            let id = self.add_binding(name, Span::default(), meaning);
             self.names.outer.entry(name.into()).or_insert(id);
         }
     }

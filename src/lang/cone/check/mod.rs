@@ -16,11 +16,11 @@ mod statements;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sinter_runtime::Name;
+use sinter_runtime::{Name, Value};
 
 use self::statements::Flow;
 use super::ast::{BindingId, Statement, StatementKind};
-use super::builtins::HostFunction;
+use super::builtins::Printer;
 use super::parse::Syntax;
 use super::types::{Scalar, Signature, Type};
 use crate::lang::Purpose;
@@ -28,6 +28,7 @@ use crate::lang::checking::Checks;
 use crate::lang::checking::nesting::Nesting;
 use crate::lang::linker::{ExternFunction, ExternVariable, Linker};
 use crate::source::{Diagnostic, Diagnostics, Span};
+use crate::tree::Export;
 
 /// What a name stands for.
 #[derive(Clone)]
@@ -42,6 +43,8 @@ pub(super) enum Meaning {
         is_mutable: bool,
         variable: ExternVariable,
     },
+    /// An `extern` variable that is a value of the host.
+    Provided(Scalar, Export),
     /// An `extern` name that was not found. As with a linker, that matters only if it is used.
     Missing(Diagnostic),
 }
@@ -49,7 +52,9 @@ pub(super) enum Meaning {
 #[derive(Clone)]
 pub(super) enum Callee {
     Script,
-    Host(&'static HostFunction),
+    Stdio(&'static Printer),
+    /// A function of the host.
+    Provided(Value),
     C(ExternFunction),
 }
 

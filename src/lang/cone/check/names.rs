@@ -6,7 +6,7 @@ use super::{Binding, Checker, Meaning};
 use crate::lang::checking::locals::Locals;
 use crate::lang::checking::{Checks, declared_twice, used_too_early};
 use crate::lang::cone::ast::{Annotation, BindingId, Name};
-use crate::lang::cone::builtins::host_function;
+use crate::lang::cone::builtins::find_printer;
 use crate::lang::cone::types::{NAMES, Scalar, Type};
 use crate::source::{Diagnostic, Span, did_you_mean};
 
@@ -91,7 +91,7 @@ impl<'a> Checker<'a, '_> {
             let outer = self.names.outer.keys().map(|name| &**name);
             let known = self.names.locals.names().chain(self.names.globals.keys().copied());
             let help = match text {
-                _ if host_function(text).is_some() => {
+                _ if find_printer(text).is_some() => {
                     Some("add `import stdio::*` at the top of the file".into())
                 }
                 "print" | "println" | "printf" => {
@@ -115,7 +115,9 @@ impl<'a> Checker<'a, '_> {
                 }
                 ty
             }
-            Some((_, Meaning::ExternVariable { ty, .. })) => Type::Scalar(ty),
+            Some((_, Meaning::ExternVariable { ty, .. } | Meaning::Provided(ty, _))) => {
+                Type::Scalar(ty)
+            }
             Some(_) => {
                 let help = format!("call it: `{text}(...)`");
                 self.error_with_help(
@@ -133,6 +135,10 @@ impl<'a> Checker<'a, '_> {
         match self.resolve(name) {
             Some((_, Meaning::Variable { ty, .. })) => ty,
             Some((_, Meaning::ExternVariable { ty, .. })) => Type::Scalar(ty),
+            Some((_, Meaning::Provided(..))) => self.error(
+                name.span,
+                format!("cannot assign to `{}`: it belongs to the host", name.text),
+            ),
             Some(_) => {
                 self.error(name.span, format!("cannot assign to `{}`: it is a function", name.text))
             }

@@ -11,7 +11,7 @@ use crate::lang::cone::builtins::EXPORT_U64;
 use crate::lang::cone::check::Meaning;
 use crate::lang::cone::parse::Syntax;
 use crate::lang::cone::types::{Scalar, Signature, Type};
-use crate::lang::lowering::{after, apply, call_builtin, compare, either};
+use crate::lang::lowering::{after, apply, call_builtin, check, compare, either, nil};
 use crate::tree::{self, Expr, Node, Var};
 
 /// What a value from another language must be, to become a `ty`.
@@ -79,6 +79,29 @@ impl<'a> Lowerer<'a, '_, '_> {
             Node::call(Node::Get(self.var(bound(function.name))).at(span), arguments).at(span);
         let body = self.leaving(call, &signature.result);
         tree::Function { parameters, hidden: true, ..tree::Function::plain(name, &[], body, span) }
+    }
+
+    /// A value from the host as a `ty`, which it is checked to be.
+    pub(super) fn entering(&mut self, value: Expr, ty: &Type, place: &str) -> Expr {
+        let (span, mut steps) = (value.span, Vec::new());
+        match ty {
+            &Type::Scalar(scalar) => {
+                let value = check(value, rule(scalar), place, scalar.to_string());
+                if scalar == Scalar::F32 { numbers::narrowed(value, scalar) } else { value }
+            }
+            Type::Tuple(types) => {
+                let any = Rule::Tuple(vec![Rule::Tags(Tags::VISIBLE); types.len()]);
+                let wanted = format!("a tuple of {}", types.len());
+                let value =
+                    self.variables.hold(check(value, any, place, wanted), false, &mut steps);
+                let part = |(position, &ty)| {
+                    self.entering(item(value.clone(), position), &Type::Scalar(ty), place)
+                };
+                let parts = Vec::from_iter(types.iter().enumerate().map(part));
+                after(steps, apply(Operation::NewTuple, parts, span))
+            }
+            _ => after(vec![value], nil(span)),
+        }
     }
 
     /// A value as other languages, and the shell, should see it.

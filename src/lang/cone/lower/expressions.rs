@@ -7,7 +7,7 @@ use super::numbers::{self, Unwrapped};
 use super::{Lowerer, bound, item};
 use crate::lang::cone::ast::{self, ExprKind, Literal, Name, Operator, UnaryOp};
 use crate::lang::cone::check::{Callee, Meaning};
-use crate::lang::cone::types::Scalar;
+use crate::lang::cone::types::{Scalar, Type};
 use crate::lang::lowering::{after, apply, call_builtin, constant, flag, nil};
 use crate::lang::shallow::{Chain, balanced};
 use crate::source::Span;
@@ -132,6 +132,10 @@ impl<'a> Lowerer<'a, '_, '_> {
                 let value = variable.get(self.compilation.vm, name.span);
                 self.back_from_c(value, Some(*ty))
             }
+            &Meaning::Provided(ty, export) => {
+                let value = Node::Get(self.variables.import(name.text, export)).at(name.span);
+                self.entering(value, &Type::Scalar(ty), &format!("the host's `{}`", name.text))
+            }
             _ => Node::Get(self.var(bound(name))).at(name.span),
         }
     }
@@ -152,8 +156,14 @@ impl<'a> Lowerer<'a, '_, '_> {
     fn call(&mut self, name: &Name, arguments: &[&ast::Expr<'a>], span: Span) -> Expr {
         let arguments = self.each(arguments);
         match self.meaning(name) {
-            Meaning::Function(_, Callee::Host(function)) => {
+            Meaning::Function(_, Callee::Stdio(function)) => {
                 call_builtin(self.compilation.vm, &function.builtin, arguments, span)
+            }
+            Meaning::Function(signature, Callee::Provided(function)) => {
+                let typed = arguments.into_iter().zip(&signature.parameters);
+                let arguments = typed.map(|(value, (_, ty))| self.leaving(value, ty)).collect();
+                let result = Node::call(constant(*function, span), arguments).at(span);
+                self.entering(result, &signature.result, &format!("the result of `{}`", name.text))
             }
             Meaning::Function(signature, Callee::C(function)) => {
                 let typed = arguments.into_iter().zip(&signature.parameters);

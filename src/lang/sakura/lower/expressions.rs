@@ -4,6 +4,7 @@ use sinter_runtime::bytecode::{BinaryOp, Comparison, Operation, UnaryOp};
 use sinter_runtime::{Error, Rule, Tags, Value};
 
 use super::Lowerer;
+use crate::lang::Provided;
 use crate::lang::lowering::{after, apply, call_library, check, choose, constant, is, nil};
 use crate::lang::native;
 use crate::lang::sakura::ast::{self, ExprKind, Link, Operator, Prefix, Word};
@@ -83,6 +84,10 @@ impl<'a> Lowerer<'a, '_, '_> {
     }
 
     fn environment(&mut self, name: &str, span: Span) -> Expr {
+        if let Some(export) = Provided::variable(self.compilation.vm, name) {
+            let value = Node::Get(self.variables.import(name, export)).at(span);
+            return self.without_int(value);
+        }
         let folder = self.compilation.folder().to_owned();
         self.constants.made(builtins::environment(self.compilation.vm, name, folder), span)
     }

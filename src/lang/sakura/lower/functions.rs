@@ -10,7 +10,9 @@ use std::rc::Rc;
 use sinter_runtime::{Contract, Rule, Value};
 
 use super::Lowerer;
+use crate::lang::Provided;
 use crate::lang::lowering::{after, constant};
+use crate::lang::sakura::FRONTEND;
 use crate::lang::sakura::ast::{self, ExprKind, Word};
 use crate::lang::sakura::check::Role;
 use crate::lang::sakura::values::SAKURA_VALUES;
@@ -121,7 +123,10 @@ impl<'a> Lowerer<'a, '_, '_> {
         let Some(parts) =
             self.home(callee).and_then(|home| home.parts.clone()).filter(|_| !is_in_shell)
         else {
-            return Node::call(self.read(callee), arguments).at(span);
+            let call = Node::call(self.read(callee), arguments).at(span);
+            let is_hosts =
+                Provided::function(self.compilation.vm, &FRONTEND, callee.text).is_some();
+            return if is_hosts { self.without_int(call) } else { call };
         };
         let (mut steps, count) = (Vec::new(), parts.defaults.len());
         let further = arguments.split_off(count.min(given.len()));

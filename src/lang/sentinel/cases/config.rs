@@ -11,6 +11,7 @@ use sinter_runtime::{Root, Vm};
 
 use super::unreadable;
 use crate::host::Host;
+use crate::lang::Provided;
 use crate::lang::sentinel::builtins::json::DIALECT;
 use crate::lang::sentinel::state::{Provider, State};
 use crate::library::json;
@@ -83,8 +84,8 @@ impl Reader<'_> {
             }
             ("global", &[name]) => {
                 let value = self.value(self.attribute(block, "value")?)?;
-                Host::of(self.vm).provided.insert(name.into(), value);
-                return Ok(());
+                return Provided::set_value(self.vm, name, value.get())
+                    .map_err(|error| (&error).into());
             }
             ("module", &[name]) | ("import", &["module", name]) => (name, self.source(block)?),
             ("mock", &[name]) => (name, self.mock(block)?),

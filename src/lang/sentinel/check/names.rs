@@ -9,8 +9,9 @@ use rustc_hash::FxHashMap;
 use sinter_runtime::Value;
 
 use super::Checker;
-use crate::host::Host;
+use crate::lang::Provided;
 use crate::lang::checking::{Checks, declared_twice};
+use crate::lang::sentinel::FRONTEND;
 use crate::lang::sentinel::ast::{ExprKind, StatementKind, Statements, Word};
 use crate::lang::sentinel::builtins;
 use crate::source::{Diagnostic, Span};
@@ -182,7 +183,8 @@ impl<'a> Checker<'a, '_, '_> {
             return;
         }
         let earlier = self.compilation.session().and_then(|session| session.value(name.text));
-        let provided = Host::of(self.compilation.vm).provided.get(name.text).map(|it| it.get());
+        let provided =
+            Provided::member(self.compilation.vm, &FRONTEND, name.text).and_then(|it| it.value());
         if let Some(import) = self.earlier_import(name) {
             self.add_slot(0, name, Origin::Import(import));
         } else if let Some(origin) = earlier.map(|_| Origin::Session).or(provided.map(Origin::Host))

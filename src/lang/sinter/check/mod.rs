@@ -128,6 +128,8 @@ pub(crate) struct Setting {
     pub(in crate::lang) imports: FxHashMap<Span, Import>,
     /// The same for each `extern`, by the span of its name.
     pub(in crate::lang) externs: FxHashMap<Span, ExternFunction>,
+    /// The host's names, which come before the library's.
+    pub(crate) provided: FxHashMap<Rc<str>, Member>,
     pub(crate) purpose: Purpose,
     /// Whether this is the library's own code, which sees the hidden built-ins.
     pub(crate) is_prelude: bool,

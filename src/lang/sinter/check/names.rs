@@ -97,12 +97,11 @@ impl<'a> Checker<'a, '_> {
         if let Some(&id) = self.scopes.library.get(text) {
             return Some(id);
         }
-        let entry = library::find(text, self.setting.is_prelude)?;
-        let id = self.add_binding(Binding {
-            meaning: Meaning::Library(entry),
-            span: Span::default(),
-            export: None,
-        });
+        let binding = self.setting.provided.get(text).map(Binding::from).or_else(|| {
+            let meaning = Meaning::Library(library::find(text, self.setting.is_prelude)?);
+            Some(Binding { meaning, span: Span::default(), export: None })
+        })?;
+        let id = self.add_binding(binding);
         self.scopes.library.insert(text, id);
         Some(id)
     }
@@ -184,6 +183,10 @@ impl<'a> Checker<'a, '_> {
                 return self.require_assigned(name, id);
             }
             Meaning::Variable(Role::Var, _) => return self.assigned.assign(id),
+            Meaning::Variable(..) if self.scopes.library.get(text) == Some(&id) => (
+                "it belongs to the host",
+                Some(format!("declare a variable of that name: `var {text} = ...`")),
+            ),
             Meaning::Variable(Role::Let, _) | Meaning::Lazy(_) => {
                 ("it was declared with `let`", Some("declare it with `var`".to_owned()))
             }
@@ -223,6 +226,7 @@ impl<'a> Checker<'a, '_> {
             let known = (self.scopes.locals.names())
                 .chain(self.facts.top_level.keys().copied())
                 .chain(self.earlier_names())
+                .chain(self.setting.provided.keys().map(|name| &**name))
                 .chain(library::names());
             let advice = advice::for_name(text).or_else(|| did_you_mean(text, known));
             Diagnostic::error(format!("unknown name `{text}`"))

@@ -111,8 +111,14 @@ pub(super) fn translate(
     let session = compilation.session()?;
     let Revision { mut stale, kept_shapes } = Revision::of(session, &syntax);
     let earlier = Earlier { meanings: meanings(session), kept_shapes, lenient: Vec::new() };
-    let mut setting =
-        Setting { imports, externs, purpose, is_prelude: false, earlier: Some(earlier) };
+    let mut setting = Setting {
+        imports,
+        externs,
+        provided: Default::default(),
+        purpose,
+        is_prelude: false,
+        earlier: Some(earlier),
+    };
     loop {
         // The checker writes in the syntax tree, so each attempt needs a new one.
         let (items, arena) = (stale.clone(), Bump::new());

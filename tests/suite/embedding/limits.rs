@@ -1,0 +1,104 @@
+//! What an embedded script may do, and how it is stopped.
+
+use std::sync::mpsc;
+use std::time::Duration;
+
+use sinter::ErrorKind::{Compile, Exit, Interrupted, Limit, Runtime};
+use sinter::{Engine, Function, Jit};
+
+use super::{Capture, assert_fails, each_tier, eval};
+use crate::command::Folder;
+
+crate::trials![
+    files_and_c_must_be_granted,
+    exit_returns_to_the_host,
+    another_thread_interrupts,
+    the_time_limit_is_for_each_call,
+    the_engine_outlives_its_memory_limit,
+];
+
+fn files_and_c_must_be_granted() {
+    let folder =
+        Folder::with(&[("main.sin", "import \"b.sin\" as b\nlet n = b.n"), ("b.sin", "let n = 7")]);
+    let (main, other) = (folder.path().join("main.sin"), folder.path().join("b.sin"));
+    let (read, call_c) =
+        (format!("len(read_file({other:?}))"), "extern fn labs(n: i64) -> i64\nlabs(-9)");
+
+    let engine = &mut Engine::new().unwrap();
+    assert_fails(engine.load_file(&main), Compile, "no access to files");
+    assert_fails(eval::<()>(engine, &read), Runtime, "no access to files");
+    assert_fails(
+        eval::<()>(engine, &format!("write_file({other:?}, \"\")")),
+        Runtime,
+        "no access to files",
+    );
+    assert_fails(eval::<()>(engine, call_c), Compile, "does not allow `extern`");
+    assert_eq!(eval::<Option<String>>(engine, "read_line()").unwrap(), None);
+
+    let engine = &mut Engine::builder().allow_files(true).build().unwrap();
+    assert_eq!(engine.load_file(&main).unwrap().get::<i64>(engine, "n").unwrap(), 7);
+    assert_eq!(eval::<i64>(engine, &read).unwrap(), 9);
+    assert_fails(eval::<()>(engine, call_c), Compile, "does not allow `extern`");
+
+    let engine = &mut Engine::builder().allow_extern(true).build().unwrap();
+    assert_eq!(eval::<i64>(engine, call_c).unwrap(), 9);
+    assert_fails(eval::<()>(engine, &read), Runtime, "no access to files");
+}
+
+fn exit_returns_to_the_host() {
+    let (output, errors) = (Capture::default(), Capture::default());
+    let mut engine =
+        Engine::builder().stdout(output.clone()).stderr(errors.clone()).build().unwrap();
+    assert_fails(
+        eval::<()>(&mut engine, "write(1); eprint(2); try { exit(3) } catch _ {}"),
+        Exit(3),
+        "exit",
+    );
+    eval::<()>(&mut engine, "print(4)").unwrap();
+    assert_eq!((output.text(), errors.text()), ("14\n".into(), "2\n".into()));
+}
+
+fn another_thread_interrupts() {
+    for mut engine in each_tier() {
+        let ((started, has_started), interrupter) = (mpsc::channel(), engine.interrupter());
+        engine.register("started", move || started.send(()).is_ok()).unwrap();
+        let thread =
+            std::thread::spawn(move || has_started.iter().for_each(|()| interrupter.interrupt()));
+        for work in ["", "copy([0.5; 1_000_000])", "keep([[n] for n in 0..100_000])"] {
+            let code =
+                format!("var n = 0; while true {{ n += 1; if n == 5 {{ started() }}; {work} }}");
+            assert_fails(eval::<()>(&mut engine, &code), Interrupted, "<code>:1:");
+            assert_eq!(eval::<i64>(&mut engine, "len([0; 100_000])").unwrap(), 100_000);
+        }
+        engine.interrupter().interrupt();
+        assert_fails(eval::<()>(&mut engine, "1"), Interrupted, "interrupted");
+        drop(engine);
+        thread.join().unwrap();
+    }
+}
+
+fn the_time_limit_is_for_each_call() {
+    let limit = Duration::from_millis(300);
+    let mut engine = Engine::builder().jit(Jit::Off).timeout(limit).build().unwrap();
+    let spin: Function<(bool,), ()> =
+        eval(&mut engine, "fn(forever) { while forever {} }").unwrap();
+    for _ in 0..2 {
+        assert_fails(spin.call(&mut engine, (true,)), Limit, "time limit of 0.3 s exceeded");
+        std::thread::sleep(limit);
+        spin.call(&mut engine, (false,)).unwrap();
+    }
+    // Its time runs out where nothing looks, and the script ends before anything does.
+    engine.register("dawdle", move || std::thread::sleep(2 * limit)).unwrap();
+    _ = eval::<()>(&mut engine, "dawdle()");
+    spin.call(&mut engine, (false,)).unwrap();
+}
+
+fn the_engine_outlives_its_memory_limit() {
+    let mut engine = Engine::builder().max_memory(8 << 20).build().unwrap();
+    for _ in 0..3 {
+        let greedy = "let a = []; while true { push(a, [1, 2]) }";
+        assert_fails(eval::<()>(&mut engine, greedy), Limit, "memory limit of 8M exceeded");
+        assert_eq!(eval::<i64>(&mut engine, "len([[n] for n in 0..50_000])").unwrap(), 50_000);
+    }
+    assert_fails(engine.set("huge", vec![0.0; 2 << 20]), Limit, "memory limit");
+}
