@@ -13,6 +13,12 @@ pub trait Language {
     /// Each variant of [`Operation`] lists its inputs and its common cases.
     fn fallback(&self, vm: &mut Vm, operation: &Operation, inputs: &[Value]) -> Result<Value>;
 
+    /// Whether `+`, `-`, `*` and `/` work on arrays of numbers item by item. The runtime then does that
+    /// itself for short arrays of floats, and the fallback gets the rest.
+    fn has_vector_arithmetic(&self) -> bool {
+        false
+    }
+
     /// Asked before the fallback of a `Binary` whose input at `spent` is an array or a matrix that an
     /// earlier fallback gave and that nothing else has seen. Says whether it has made that object the result.
     fn overwrite(

@@ -89,11 +89,13 @@ impl Tags {
     /// The tags of the values that scripts can see.
     pub const VISIBLE: Tags = Tags(Tags::ANY.0 & !(Tags::ABSENT.0 | Tags::INTERNAL.0));
 
+    #[inline]
     pub const fn of(tag: Tag) -> Tags {
         Tags(tag as u16)
     }
 
     /// `|`, for constants.
+    #[inline]
     pub const fn or(self, other: Tags) -> Tags {
         Tags(self.0 | other.0)
     }

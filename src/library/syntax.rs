@@ -34,6 +34,11 @@ pub(super) const HIDDEN: &[Entry] = builtins! {
     "_column"("xs", "count") => column, intrinsic Intrinsic::Prefix;
     /// Adds `...xs` to an array of arguments.
     "_spread"("arguments", "xs") => spread, writes Arrays;
+    /// An array of the arguments that `...xs` stands for.
+    "_spreadable"("xs") => |vm: &mut Vm, xs| {
+        let arguments = Array::empty(&mut vm.heap)?;
+        spread(vm, arguments, xs).map(|()| arguments)
+    };
 };
 
 fn contains(vm: &mut Vm, x: Value, xs: Value) -> Result<bool> {

@@ -233,7 +233,7 @@ pub(crate) struct Call {
     /// With a `method`, the function to call if the receiver has no such member, or [`Value::ABSENT`].
     pub callee: Expr,
     /// As in [`CallSite`](sinter_runtime::bytecode::CallSite): any receiver, then the positional
-    /// arguments (one array of them if `spread`), then those that have `names`.
+    /// arguments (the last an array of more if `spread`), then those that have `names`.
     pub arguments: Vec<Expr>,
     pub method: Option<Name>,
     pub names: Vec<Name>,

@@ -141,6 +141,18 @@ impl Feedback {
         Some(codes.map(|code| if code == 1 { Tags::INT } else { Tags::FLOAT }).collect())
     }
 
+    /// For arithmetic, which has no targets: notes the length of its vectors.
+    #[inline]
+    pub(crate) fn saw_vector(&self, len: usize) {
+        self.first_note
+            .update(|note| if [0, len as u32].contains(&note) { len as u32 } else { u32::MAX });
+    }
+
+    /// That length, if it has always been the same.
+    pub(crate) fn vector_length(&self) -> Option<u32> {
+        Some(self.first_note.get()).filter(|note| (1..u32::MAX).contains(note))
+    }
+
     pub(crate) fn forget(&self) {
         self.tags.take();
         self.first.take();

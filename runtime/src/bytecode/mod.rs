@@ -112,7 +112,7 @@ pub struct CallSite {
     pub method: Option<Name>,
     /// The names of the last arguments.
     pub names: Vec<Name>,
-    /// The positional arguments (after any receiver) are the items of one array.
+    /// The last positional argument is an array, and stands for its items.
     pub spread: bool,
     /// The call may replace the caller's frame. Whether it does depends on the callee, so the
     /// instructions after it still return its result.

@@ -62,19 +62,24 @@ pub(crate) fn begin_call(
         feedback.saw_target(&mut vm.heap, caller, function, 0);
     }
 
-    let spread;
+    let mut spread = Values::new();
     if site.spread {
         let (before, named) = arguments.split_at(arguments.len() - site.names.len());
-        let (array, receiver) = before.split_last().expect("a spread call has its array");
+        let (array, first) = before.split_last().expect("a spread call has its array");
         let array = array.as_array().expect("a spread call has its array");
-        spread = Values::from_iter(
-            receiver.iter().copied().chain(array.iter()).chain(named.iter().copied()),
-        );
+        first
+            .iter()
+            .copied()
+            .chain(array.iter())
+            .chain(named.iter().copied())
+            .for_each(|it| spread.push(it));
         arguments = &spread;
     }
     // The collector does not see a list that has spilled from the native stack.
-    let _spread =
-        site.spread.then(|| Array::new(&mut vm.heap, arguments).map(|it| vm.heap.root(it.into())));
+    let _spilled = match spread.spilled() {
+        true => Some(Array::new(&mut vm.heap, arguments).map(|it| vm.heap.root(it.into()))?),
+        false => None,
+    };
 
     vm.origin = instr.span.to_bits();
     dispatch(vm, callee, function, arguments, &site.names, Some(feedback))?

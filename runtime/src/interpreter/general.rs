@@ -4,7 +4,7 @@ use super::call::{self, NOT_A_METHOD, Values};
 use super::{Called, Frame, Outcome};
 use crate::bytecode::{Instr, Op, Operation};
 use crate::object::ArrayKind;
-use crate::{Function, Result, Span, Tags, Value, Vm, jit, ops};
+use crate::{Function, Result, Span, Tag, Tags, Value, Vm, jit, ops};
 
 pub(crate) use super::call::call_builtin;
 
@@ -18,6 +18,9 @@ pub(crate) fn apply(
     operation: &Operation,
     inputs: &[Value],
 ) -> Result<Value> {
+    if let Some(vector) = on_vectors(vm, function, instr, operation, inputs)? {
+        return Ok(vector);
+    }
     let feedback = &instr.feedback;
     let first = inputs.first().copied().unwrap_or(Value::NIL);
     feedback.saw_input(0, first.tag());
@@ -51,6 +54,30 @@ pub(crate) fn apply(
     Ok(result)
 }
 
+#[inline]
+fn on_vectors(
+    vm: &mut Vm,
+    function: &Function,
+    instr: &Instr,
+    operation: &Operation,
+    inputs: &[Value],
+) -> Result<Option<Value>> {
+    let (&Operation::Binary(op), &[a, b]) = (operation, inputs) else { return Ok(None) };
+    if !(a.is(Tags::ARRAY) || b.is(Tags::ARRAY))
+        || !function.code().language.has_vector_arithmetic()
+    {
+        return Ok(None);
+    }
+    let result = ops::vectors::binary(&mut vm.heap, op, [a, b])?;
+    if let Some(vector) = result.and_then(Value::as_array) {
+        instr.feedback.saw_pair(a.tag(), b.tag());
+        instr.feedback.saw_result(Tag::Array);
+        instr.feedback.saw_vector(vector.len());
+        inputs.iter().for_each(|&input| instr.feedback.saw_items_of(input));
+    }
+    Ok(result)
+}
+
 /// As [`apply`], for a caller that will never repeat the instruction. So the result may take the place of
 /// a spent input, which saves a chain of operations on long arrays a third of its time.
 pub(crate) fn apply_once(
@@ -60,12 +87,16 @@ pub(crate) fn apply_once(
     operation: &Operation,
     inputs: &[Value],
 ) -> Result<Value> {
+    let is_long = |value: Value| {
+        value.is(OVERWRITABLE) && value.as_array().is_none_or(|it| it.len() > ops::vectors::LONGEST)
+    };
     if let (&Operation::Binary(op), &[a, b]) = (operation, inputs)
-        && let Some(spent) = (0..2).find(|&i| instr.spent[i] && inputs[i].is(OVERWRITABLE))
+        && let Some(spent) = (0..2).find(|&i| instr.spent[i] && is_long(inputs[i]))
         && function.code().language.overwrite(vm, op, [a, b], spent)?
     {
         instr.feedback.saw_inputs(inputs);
         instr.feedback.saw_result(inputs[spent].tag());
+        instr.feedback.unpredictable.set(true);
         return Ok(inputs[spent]);
     }
     apply(vm, function, instr, operation, inputs)

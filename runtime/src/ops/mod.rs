@@ -6,6 +6,7 @@
 pub(crate) mod arithmetic;
 mod compare;
 mod intrinsic;
+pub(crate) mod vectors;
 
 pub use arithmetic::{binary, exact_int, float_binary, int_binary, max, min, unary};
 pub(crate) use compare::{BY_IDENTITY, LANGUAGES_OWN};

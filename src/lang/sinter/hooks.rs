@@ -99,6 +99,10 @@ impl Language for Sinter {
         })
     }
 
+    fn has_vector_arithmetic(&self) -> bool {
+        true
+    }
+
     fn overwrite(
         &self,
         vm: &mut Vm,

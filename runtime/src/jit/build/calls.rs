@@ -22,9 +22,12 @@ impl Builder {
         if site.tail && self.frame().resident.is_some() {
             return Err(self.leave(Reason::Finished));
         }
-        let (callee, arguments) = (inputs[0], &inputs[1..]);
+        let spread_out = if site.spread { self.spread_out(site, inputs)? } else { None };
+        let (callee, arguments) = (inputs[0], &spread_out.as_deref().unwrap_or(inputs)[1..]);
         let result = match &site.method {
-            _ if site.spread || arguments.len() > MOST_ARGUMENTS => self.generic_call(site),
+            _ if site.spread && spread_out.is_none() || arguments.len() > MOST_ARGUMENTS => {
+                self.generic_call(site)
+            }
             Some(name) => self.call_method(name, site, callee, arguments)?,
             None => self.call_value(site, callee, arguments)?,
         };
@@ -45,6 +48,27 @@ impl Builder {
             }
         }
         Ok(())
+    }
+
+    /// The inputs of a spread call with the array's items in its place, if it has just been made: it is
+    /// then likely to be a rest parameter that is passed on, and need never exist.
+    fn spread_out(&mut self, site: &CallSite, inputs: &[NodeId]) -> Built<Option<Inputs>> {
+        let (&array, first) = inputs.split_last().expect("a spread call has its array");
+        let (Op::NewArray(kind), true) =
+            (self.graph[array].op, site.names.is_empty() && !self.feedback().unpredictable.get())
+        else {
+            return Ok(None);
+        };
+        let (count, length) =
+            (self.graph[array].inputs.len() as i64, self.load(Place::ArrayLength, &[array]));
+        let is_as_made = self.compare_int(length, Comparison::Eq, count);
+        self.check(is_as_made, Reason::Range)?;
+        let mut all = Inputs::from(first);
+        for index in 0..count {
+            let index = self.int(index);
+            all.push(self.array_item(array, kind, index)?);
+        }
+        Ok(Some(all))
     }
 
     fn generic_call(&mut self, site: &CallSite) -> NodeId {

@@ -9,7 +9,7 @@
 //! | [`control`], [`unroll`] | The walk over the instructions: merges, branches and loops |
 //! | [`speculate`] | Guards, and choosing between the cases of an instruction |
 //! | [`operations`] | Which cases an operation has, and its generic form |
-//! | [`numbers`], [`comparisons`], [`mixed`], [`records`], [`containers`], [`matrices`], [`contracts`], [`intrinsics`] | The inline cases |
+//! | [`numbers`], [`comparisons`], [`mixed`], [`vectors`], [`records`], [`containers`], [`matrices`], [`contracts`], [`intrinsics`] | The inline cases |
 //! | [`calls`], [`inline`], [`c_calls`] | Calls |
 
 mod c_calls;
@@ -29,6 +29,7 @@ mod operations;
 mod records;
 mod speculate;
 mod unroll;
+mod vectors;
 
 use std::rc::Rc;
 

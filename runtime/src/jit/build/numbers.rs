@@ -124,6 +124,9 @@ impl Builder {
         values: [NodeId; 2],
         seen: [Tags; 2],
     ) -> Plan<'static> {
+        if let Some(plan) = self.plan_vectors(op, values, seen) {
+            return plan;
+        }
         let both = seen[0] | seen[1];
         let bits =
             |op: IntOp| Plan::just(move |it| it.bitwise(op, values)).covering(both, Tags::INT);

@@ -315,6 +315,9 @@ impl Array {
     /// Appends the items that `other`, which may be this array, has now.
     pub fn extend(&self, heap: &mut Heap, other: &Array) -> Result<()> {
         let (len, more) = (self.len(), other.len());
+        if self.is_empty() && more > 0 && other.kind() != ArrayKind::Mixed {
+            self.reserve_as(heap, other.kind())?;
+        }
         if self.kind() != other.kind() {
             let mut items = other.iter().take(more);
             return items

@@ -1,10 +1,10 @@
 //! Functions, constructors, and calls of them.
 
 use sinter_runtime::bytecode::Operation;
-use sinter_runtime::{Gc, Shape};
+use sinter_runtime::{Gc, Shape, Tags};
 
 use super::Lowerer;
-use crate::lang::lowering::{after, apply};
+use crate::lang::lowering::{after, apply, choose, is};
 use crate::lang::sinter::ast::{self, Argument};
 use crate::lang::sinter::check::Meaning;
 use crate::source::Span;
@@ -125,8 +125,18 @@ impl<'a> Lowerer<'a, '_, '_> {
         let spread = positional.iter().any(|argument| matches!(argument, Argument::Spread(_)));
         let mut arguments: Vec<_> =
             method.iter().map(|(receiver, _)| self.expr(receiver)).collect();
-        if spread {
-            arguments.push(self.gather(positional, span));
+        let is_spread = |argument: &Argument| matches!(argument, Argument::Spread(_));
+        match positional.split_last() {
+            // Nothing comes after the array that could change it, so it needs no copy.
+            Some((last, first)) if spread && named.is_empty() && !first.iter().any(is_spread) => {
+                arguments.extend(first.iter().map(|argument| self.expr(argument.value())));
+                let (items, mut steps) = (self.expr(last.value()), Vec::new());
+                let items = self.variables.hold(items, true, &mut steps);
+                let copy = self.call_library("_spreadable", [items.clone()], last.value().span);
+                arguments.push(after(steps, choose(is(Tags::ARRAY, &items), items, copy)));
+            }
+            _ if spread => arguments.push(self.gather(positional, span)),
+            _ => {}
         }
         arguments.extend(
             if spread { named } else { given }.iter().map(|argument| self.expr(argument.value())),
