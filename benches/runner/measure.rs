@@ -14,16 +14,14 @@ pub struct Cost {
     pub megabytes: f64,
 }
 
-/// The median cost of each command. The commands take turns, so that a slow spell of the machine
-/// falls on all alike. Every run must succeed and print `expected`, or else what the first did.
-pub fn race(
-    commands: &mut [Command],
-    runs: usize,
-    mut expected: Option<String>,
-) -> Result<Vec<Cost>> {
-    let mut samples = vec![Vec::new(); commands.len()];
-    for _ in 0..runs {
-        for (command, samples) in commands.iter_mut().zip(&mut samples) {
+/// The median cost of each command over its number of runs. The commands take turns, so that a slow spell
+/// of the machine falls on all alike. Every run must succeed and print `expected`, or else what the first did.
+pub fn race(entrants: &mut [(Command, usize)], mut expected: Option<String>) -> Result<Vec<Cost>> {
+    let mut samples = vec![Vec::new(); entrants.len()];
+    for round in 0..entrants.iter().map(|&(_, runs)| runs).max().unwrap_or(0) {
+        for ((command, _), samples) in
+            entrants.iter_mut().zip(&mut samples).filter(|(it, _)| round < it.1)
+        {
             let (cost, output) = run(command)?;
             let expected = expected.get_or_insert_with(|| output.clone());
             if output != *expected {

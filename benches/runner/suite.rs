@@ -87,7 +87,9 @@ impl Suite {
         let programs = self.each(group("programs")?, &mut failures, |folder| {
             let stem = folder.join(name(folder));
             let expected = fs::read_to_string(stem.with_extension("out"))?;
-            row(&stem, &self.runtimes, self.runs, expected)
+            // One run of the two interpreters takes as long as ten of all the rest.
+            let runs = |it| if matches!(it, Runtime::Off | Runtime::Lua) { 1 } else { self.runs };
+            row(&stem, &self.runtimes, runs, expected)
         });
         let cliffs = self.each(variants, &mut failures, |stem| {
             let plain = Runtime::Sinter.command(&stem.with_file_name("plain"))?;
@@ -126,10 +128,10 @@ impl Suite {
             })
         });
         let garbage = self.each(group("garbage")?, &mut failures, |stem| {
-            row(stem, &[Runtime::Sinter], self.runs, String::new())
+            row(stem, &[Runtime::Sinter], |_| self.runs, String::new())
         });
         let mut empty = self.each(group("empty")?, &mut failures, |stem| {
-            row(stem, &self.runtimes, START_UP_RUNS, String::new())
+            row(stem, &self.runtimes, |_| START_UP_RUNS, String::new())
         });
         let numeric = self
             .each(group("numeric")?, &mut failures, |folder| numeric::compare(folder, self.runs));
@@ -175,8 +177,8 @@ impl Suite {
         measured
     }
 
-    fn pair(&self, stem: &Path, mut commands: [Command; 2]) -> Result<Pair> {
-        let costs = race(&mut commands, self.runs, None)?;
+    fn pair(&self, stem: &Path, commands: [Command; 2]) -> Result<Pair> {
+        let costs = race(&mut commands.map(|command| (command, self.runs)), None)?;
         Ok(Pair { name: name(stem), base: costs[0], other: costs[1] })
     }
 
@@ -199,9 +201,15 @@ impl Suite {
     }
 }
 
-fn row(stem: &Path, runtimes: &[Runtime], runs: usize, expected: String) -> Result<Row> {
-    let commands: Result<Vec<_>> = runtimes.iter().map(|runtime| runtime.command(stem)).collect();
-    let costs = race(&mut commands?, runs, Some(expected))?;
+fn row(
+    stem: &Path,
+    runtimes: &[Runtime],
+    runs: impl Fn(Runtime) -> usize,
+    expected: String,
+) -> Result<Row> {
+    let entrants: Result<Vec<_>> =
+        runtimes.iter().map(|&it| Ok((it.command(stem)?, runs(it)))).collect();
+    let costs = race(&mut entrants?, Some(expected))?;
     Ok(Row { name: name(stem), costs: runtimes.iter().copied().zip(costs).collect() })
 }
 

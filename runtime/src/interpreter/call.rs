@@ -67,12 +67,9 @@ pub(crate) fn begin_call(
         let (before, named) = arguments.split_at(arguments.len() - site.names.len());
         let (array, first) = before.split_last().expect("a spread call has its array");
         let array = array.as_array().expect("a spread call has its array");
-        first
-            .iter()
-            .copied()
-            .chain(array.iter())
-            .chain(named.iter().copied())
-            .for_each(|it| spread.push(it));
+        spread.extend_from_slice(first);
+        spread.extend(array.iter());
+        spread.extend_from_slice(named);
         arguments = &spread;
     }
     // The collector does not see a list that has spilled from the native stack.
@@ -115,7 +112,14 @@ fn dispatch(
     let signature = function.signature();
     let mut bound = Values::new();
     let mut arguments = arguments;
-    if !names.is_empty() || signature.rest || arguments.len() != signature.parameters.len() {
+    let count = signature.parameters.len();
+    if names.is_empty() && arguments.len() >= count && signature.rest {
+        if function.builtin().is_none() {
+            bound.extend_from_slice(&arguments[..count]);
+            bound.push(Array::new(&mut vm.heap, &arguments[count..])?.into());
+            arguments = &bound;
+        }
+    } else if !names.is_empty() || arguments.len() != count {
         let binding = match signature.bind(arguments.len() - names.len(), names) {
             Ok(binding) => binding,
             Err(problem) => return Ok(Err(problem)),
