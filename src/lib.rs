@@ -1,5 +1,5 @@
 #![doc = include_str!("../docs/embedding.md")]
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 #![deny(missing_docs)]
 #![cfg_attr(
     not(feature = "cli"),

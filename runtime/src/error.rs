@@ -30,8 +30,10 @@ pub enum ErrorKind {
     /// An ordinary error. Only these can be caught.
     Script,
     Interrupted,
-    /// A limit set by the host was passed.
-    Limit,
+    /// The host's limit on time was passed.
+    Timeout,
+    /// The host's limit on memory was passed, or the heap is full.
+    Memory,
     /// The script asked to end, with this status.
     Exit(i32),
     /// A function of the host panicked.

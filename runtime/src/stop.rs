@@ -12,14 +12,17 @@ use crate::{Error, ErrorKind, Result};
 pub enum Stop {
     Interrupt,
     /// The message names the limit that was passed.
-    Limit(String),
+    Timeout(String),
+    /// Likewise.
+    Memory(String),
 }
 
 impl From<Stop> for Error {
     fn from(why: Stop) -> Error {
         match why {
             Stop::Interrupt => Error::of_kind(ErrorKind::Interrupted, "interrupted"),
-            Stop::Limit(message) => Error::of_kind(ErrorKind::Limit, message),
+            Stop::Timeout(message) => Error::of_kind(ErrorKind::Timeout, message),
+            Stop::Memory(message) => Error::of_kind(ErrorKind::Memory, message),
         }
     }
 }

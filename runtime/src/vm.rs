@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use crate::heap::native_stack::NativeStack;
 use crate::interpreter::{self, Called, Frames};
 use crate::jit::Jit;
-use crate::{Builtin, Closure, Function, Heap, JitMode, Random, Result, Stopper, Value};
+use crate::{Builtin, Closure, Function, Heap, JitMode, Random, Result, Stop, Stopper, Value};
 
 #[derive(Clone, Default)]
 pub struct Options {
@@ -164,7 +164,7 @@ impl Vm {
     /// Work on the heap gives up without withdrawing the request to stop. This does that, once `error`
     /// has taken the news where it was to go.
     #[cold]
-    pub fn withdraw_stop_for(&self, error: &crate::Error) {
+    fn withdraw_stop_for(&self, error: &crate::Error) {
         if self.stopper.check().is_err_and(|waiting| waiting.kind() == error.kind()) {
             self.stopper.take();
         }
@@ -187,6 +187,12 @@ impl Vm {
 
     pub fn stopper(&self) -> Stopper {
         self.stopper.clone()
+    }
+
+    /// Drops a request to stop that came too late for the last script.
+    #[inline]
+    pub fn forget_stop(&self) {
+        _ = self.poll_stop();
     }
 
     /// For a built-in to call now and then during long work: fails if the script must stop.
@@ -213,22 +219,39 @@ impl Vm {
         }
     }
 
+    /// Collects between scripts, if that is due. No stack is scanned, so no stale word of the last script
+    /// keeps its data alive. Being over the memory limit is no error here: the host may be about to mend it.
+    #[inline]
+    pub fn tidy(&mut self) {
+        let is_due = self.heap.wants_collection() || self.heap.is_over_limit();
+        if is_due && self.native_stack.idle.is_some() {
+            self.enter(|vm| vm.collect_garbage(&[]));
+        }
+    }
+
     #[cold]
     #[inline(never)]
     fn collect(&mut self) {
+        let native = self.native_stack.snapshot();
+        self.collect_garbage(&native).into_iter().for_each(|why| self.stopper.stop(why));
+    }
+
+    /// Gives the reason to stop, if too much has survived.
+    #[cold]
+    #[inline(never)]
+    fn collect_garbage(&mut self, native: &[u64]) -> Option<Stop> {
         if self.stopper.is_stopping() {
-            return;
+            return None;
         }
         self.resolve_samples();
-        let native = self.native_stack.snapshot();
-        self.jit.free_unused_code(&native);
-        let stop = self.heap.collect(&[&native, self.frames.words()], |tracer| {
+        self.jit.free_unused_code(native);
+        let stop = self.heap.collect(&[native, self.frames.words()], |tracer| {
             self.frames.trace(tracer);
-            self.jit.trace(tracer, &native);
+            self.jit.trace(tracer, native);
             self.builtins.values().for_each(|&builtin| tracer.value(builtin));
         });
         // The code of a function that has just died must not outlive what it refers to.
-        self.jit.free_unused_code(&native);
-        stop.into_iter().for_each(|why| self.stopper.stop(why));
+        self.jit.free_unused_code(native);
+        stop
     }
 }

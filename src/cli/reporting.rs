@@ -69,7 +69,9 @@ impl Engine {
         let status = match error.kind() {
             ErrorKind::Exit(status) => return status as u8,
             ErrorKind::Interrupted => status::INTERRUPTED,
-            ErrorKind::Script | ErrorKind::Limit | ErrorKind::Panic => status::FAILURE,
+            ErrorKind::Script | ErrorKind::Timeout | ErrorKind::Memory | ErrorKind::Panic => {
+                status::FAILURE
+            }
         };
         self.host().report(&error.into());
         status

@@ -164,7 +164,7 @@ impl Runner<'_> {
     }
 
     fn diagnose(&mut self, error: &Error) -> Vec<Diagnostic> {
-        self.is_cut_short |= error.kind() == ErrorKind::Limit;
+        self.is_cut_short |= matches!(error.kind(), ErrorKind::Timeout | ErrorKind::Memory);
         vec![match error.kind() {
             ErrorKind::Exit(status) => {
                 Diagnostic::error(format!("it ended the script, with status {status}"))

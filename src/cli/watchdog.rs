@@ -37,7 +37,7 @@ impl Watchdog {
                 on_time.stop(time_is_up(timeout));
             });
             if let Err(error) = timer {
-                Self::default().stop(Stop::Limit(format!("cannot keep a time limit: {error}")));
+                Self::default().stop(Stop::Timeout(format!("cannot keep a time limit: {error}")));
             }
         }
         watchdog
@@ -74,14 +74,14 @@ impl Watchdog {
 }
 
 pub(super) fn time_is_up(timeout: Duration) -> Stop {
-    Stop::Limit(format!("time limit of {} s exceeded (--timeout)", timeout.as_secs_f64()))
+    Stop::Timeout(format!("time limit of {} s exceeded (--timeout)", timeout.as_secs_f64()))
 }
 
 /// Ends the process without the script's help.
 pub(super) fn give_up(why: Stop) -> ! {
     let (message, status) = match why {
         Stop::Interrupt => ("interrupted".to_owned(), status::INTERRUPTED),
-        Stop::Limit(message) => (message, status::FAILURE),
+        Stop::Timeout(message) | Stop::Memory(message) => (message, status::FAILURE),
     };
     super::complain(&Diagnostic::error(message));
     std::process::exit(status.into())

@@ -43,12 +43,12 @@ impl Builder {
         Self { jit, ..self }
     }
 
-    /// Stops a script with [`ErrorKind::Limit`] if the engine's live data outgrows this.
+    /// Stops a script with [`ErrorKind::Memory`] if the engine's live data outgrows this.
     pub fn max_memory(self, bytes: usize) -> Self {
         Self { max_memory: Some(bytes), ..self }
     }
 
-    /// Stops a script with [`ErrorKind::Limit`] if it runs for this long. The time starts anew with
+    /// Stops a script with [`ErrorKind::Timeout`] if it runs for this long. The time starts anew with
     /// each call from the host.
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout: Some(timeout), ..self }
@@ -61,8 +61,11 @@ impl Builder {
 
     /// Whether scripts may call C with `extern`, and so do anything at all. By default they may not.
     ///
-    /// Nothing can check an `extern` declaration, so a script that has a wrong one can corrupt the process.
-    pub fn allow_extern(self, allow: bool) -> Self {
+    /// # Safety
+    /// Nothing can check an `extern` declaration or a call of one. If this is allowed, every script that the
+    /// engine loads must be as correct in its use of C as `unsafe` Rust would have to be.
+    #[expect(unsafe_code, reason = "it passes on the runtime's condition for calling C")]
+    pub unsafe fn allow_extern(self, allow: bool) -> Self {
         Self { allows_extern: allow, ..self }
     }
 
@@ -92,8 +95,9 @@ impl Builder {
         let imports = if self.allows_files { Imports::Any } else { Imports::None };
         let access = Access { files: self.allows_files, externs: self.allows_extern, imports };
         let options = Options { jit, max_memory: self.max_memory, ..Options::default() };
-        let failure =
-            |cause: &str| Error::plain(ErrorKind::Limit, format!("cannot make an engine: {cause}"));
+        let failure = |cause: &str| {
+            Error::plain(ErrorKind::Memory, format!("cannot make an engine: {cause}"))
+        };
         let mut engine = Engine::with_host(options, Host::new(streams, Vec::new(), access))
             .map_err(|error| failure(error.message()))?;
         let timer = self.timeout.map(|timeout| Timer::new(timeout, engine.vm.stopper()));

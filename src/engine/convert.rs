@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::hash::{BuildHasher, Hash};
 use std::marker::PhantomData;
 
-use sinter_runtime::{Array, Key, Map, Str, Tags, Tuple, View, Vm, ops};
+use sinter_runtime::{Array, Key, Map, Str, Tags, Tuple, View, Vm};
 
 use super::{Fault, Function, Value};
 use crate::library::limits::with_capacity;
@@ -165,7 +165,7 @@ impl Take for bool {
 fn whole_number(value: Raw) -> Option<i128> {
     let exact =
         || i128::try_from(Rational::stored(value).filter(|it| it.is_int())?.numerator()).ok();
-    value.as_float().and_then(ops::exact_int).map(i128::from).or_else(exact)
+    value.as_float().filter(|it| it.fract() == 0.0).map(|it| it as i128).or_else(exact)
 }
 
 macro_rules! integers {
@@ -336,7 +336,10 @@ fn take_map<K: Take, V: Take, M: FromIterator<(K, V)>>(
         Ok((taken, take_part(vm, value, || format!("entry {}", brief(key)))?))
     };
     match value.view() {
-        View::Map(map) => map.iter().map(|(key, value)| entry(vm, key, value)).collect(),
+        View::Map(map) => {
+            vm.heap.charge(map.len() * size_of::<(K, V)>())?;
+            map.iter().map(|(key, value)| entry(vm, key, value)).collect()
+        }
         View::Struct(object) => {
             let shape = object.shape();
             let field = |(index, name): (usize, &sinter_runtime::Name)| {

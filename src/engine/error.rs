@@ -38,12 +38,29 @@ pub enum ErrorKind {
     Mismatch,
     /// An [`Interrupter`](super::Interrupter) stopped the script.
     Interrupted,
-    /// The script passed the limit on time or memory.
-    Limit,
+    /// The script passed the limit on time.
+    Timeout,
+    /// The script passed the limit on memory, or the system refused what a new engine needs.
+    Memory,
     /// The script asked to end with this status, which may be 0.
     Exit(i32),
     /// A host function panicked.
     Panic,
+}
+
+impl ErrorKind {
+    fn of(kind: sinter_runtime::ErrorKind) -> ErrorKind {
+        use sinter_runtime::ErrorKind as Raised;
+
+        match kind {
+            Raised::Script => ErrorKind::Runtime,
+            Raised::Interrupted => ErrorKind::Interrupted,
+            Raised::Timeout => ErrorKind::Timeout,
+            Raised::Memory => ErrorKind::Memory,
+            Raised::Exit(status) => ErrorKind::Exit(status),
+            Raised::Panic => ErrorKind::Panic,
+        }
+    }
 }
 
 /// A place in a script. It displays as `file:line:column`.
@@ -101,7 +118,9 @@ impl Error {
     /// At least one of `diagnostics` is an error.
     pub(super) fn of_source(diagnostics: &[Diagnostic], sources: &SourceMap) -> Error {
         let first = diagnostics.iter().find(|it| it.severity == Severity::Error);
-        let mut error = Error::of(ErrorKind::Compile, first.expect("there is an error"), sources);
+        let first = first.expect("there is an error");
+        let kind = first.cause.map(ErrorKind::of).filter(|&kind| kind != ErrorKind::Runtime);
+        let mut error = Error::of(kind.unwrap_or(ErrorKind::Compile), first, sources);
         error.0.report =
             Vec::from_iter(diagnostics.iter().map(|it| render(it, sources, false))).join("\n");
         error
@@ -168,19 +187,10 @@ impl Fault {
 
     #[cold]
     pub(super) fn into_error(self, vm: &mut Vm) -> Error {
-        use sinter_runtime::ErrorKind as Raised;
-
         let (kind, error) = match self {
             Fault::Mismatch(error) => (ErrorKind::Mismatch, error),
-            Fault::Raised(error) => match error.kind() {
-                Raised::Script => (ErrorKind::Runtime, error),
-                Raised::Interrupted => (ErrorKind::Interrupted, error),
-                Raised::Limit => (ErrorKind::Limit, error),
-                Raised::Exit(status) => (ErrorKind::Exit(status), error),
-                Raised::Panic => (ErrorKind::Panic, error),
-            },
+            Fault::Raised(error) => (ErrorKind::of(error.kind()), error),
         };
-        vm.withdraw_stop_for(&error);
         Error::of(kind, &Diagnostic::from(&error), &Host::of(vm).sources)
     }
 }

@@ -46,7 +46,7 @@ impl Value {
         context.enter(|vm| Ok(type_name(self.open(vm)?).into_owned()))
     }
 
-    /// What Sinter's `print` writes for it or, with a [`Caller`](super::Caller), that of the calling language.
+    /// What Sinter's `print` writes for it or, with a [`Caller`](super::Caller), how the calling language shows it.
     pub fn text(&self, context: &mut impl Context) -> Result<String> {
         let frontend = context.frontend();
         context.enter(|vm| Ok(frontend.text_of(vm, self.open(vm)?)?))
@@ -83,6 +83,7 @@ impl<A: Arguments, R: FromValue> Function<A, R> {
             require_engine(vm, self.value.engine, "function")?;
             let callee = self.value.root.get();
             let result = convert::pass(vm, &arguments, |vm, arguments| vm.call(callee, arguments))?;
+            let result = lang::finished_result(vm, result)?;
             let name =
                 || callee.as_closure().map(|it| it.function().name().clone()).unwrap_or_default();
             convert::take(vm, result, || format!("the result of `{}`", name()))

@@ -46,6 +46,10 @@ impl Context for Caller<'_> {}
 
 impl Entrance for Caller<'_> {
     fn enter<T>(&mut self, work: impl FnOnce(&mut Vm) -> Result<T, Fault>) -> Result<T> {
+        let work = |vm: &mut Vm| {
+            vm.safepoint();
+            work(vm)
+        };
         let result = match self.take_ending() {
             Some(ending) => Err(ending.into()),
             None => self.vm.reenter(work).unwrap_or_else(|| {

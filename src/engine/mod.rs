@@ -61,13 +61,8 @@ impl Context for Engine {}
 impl Entrance for Engine {
     #[inline]
     fn enter<T>(&mut self, work: impl FnOnce(&mut Vm) -> Result<T, Fault>) -> Result<T> {
-        let running = self.timer.as_ref().map(Timer::start);
-        let result = self.vm.enter(work);
-        drop(running);
-        if let Some(warning) = self.vm.take_warning() {
-            Host::of(&mut self.vm).report(&Diagnostic::warning(warning));
-        }
-        result.map_err(|fault| fault.into_error(&mut self.vm))
+        self.vm.forget_stop();
+        self.timed(work)
     }
 
     fn frontend(&self) -> &'static Frontend {
@@ -129,25 +124,40 @@ impl Engine {
         self.execute(script, |vm, _, value| convert::take(vm, value, || "the result".into()))
     }
 
+    #[inline]
+    fn timed<T>(&mut self, work: impl FnOnce(&mut Vm) -> Result<T, Fault>) -> Result<T> {
+        // Conversions make garbage, and never collect it.
+        self.vm.tidy();
+        let running = self.timer.as_ref().map(Timer::start);
+        let result = self.vm.enter(work);
+        drop(running);
+        if let Some(warning) = self.vm.take_warning() {
+            Host::of(&mut self.vm).report(&Diagnostic::warning(warning));
+        }
+        result.map_err(|fault| fault.into_error(&mut self.vm))
+    }
+
     fn execute<T>(
         &mut self,
         script: Script,
         finish: impl FnOnce(&mut Vm, Module, sinter_runtime::Value) -> Result<T, Fault>,
     ) -> Result<T> {
+        self.vm.forget_stop();
         let (module, diagnostics) = self.translate(script);
         let result = match module {
-            Some(module) => self.enter(|vm| {
+            Some(module) => self.timed(|vm| {
                 let value = vm.call(module.body.get(), &[])?;
                 let module = Module::new(vm, module, &diagnostics);
                 finish(vm, module, value)
             }),
             None => Err(Error::of_source(&diagnostics, &Host::of(&mut self.vm).sources)),
         };
-        result.inspect_err(|_| self.loader.forget_new_imports())
+        result.inspect_err(|_| self.loader.abandon(&mut self.vm))
     }
 
     /// Compiles a script and its imports, and gives their errors and warnings. Nothing runs.
     pub(crate) fn translate(&mut self, script: Script) -> (Option<lang::Module>, Vec<Diagnostic>) {
+        self.vm.tidy();
         // The engine's own stack has room for the most deeply nested source that is allowed.
         self.vm.enter(|vm| self.loader.load(vm, script))
     }
@@ -216,7 +226,8 @@ fn checked_name(name: &str) -> Result<&str> {
 pub struct Interrupter(Stopper);
 
 impl Interrupter {
-    /// Ends the script that is running, or else the next one to run, with [`ErrorKind::Interrupted`].
+    /// Ends the engine's call that is in progress with [`ErrorKind::Interrupted`]. If there is none, nothing
+    /// happens: no later call is affected.
     pub fn interrupt(&self) {
         self.0.stop(Stop::Interrupt);
     }

@@ -8,7 +8,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use sinter_runtime::{ErrorKind, Stop, Stopper};
+use sinter_runtime::{Stop, Stopper};
 
 const SHORTEST_SLEEP: Duration = Duration::from_millis(1);
 
@@ -28,7 +28,6 @@ struct Shared {
 enum State {
     Idle,
     Since(Instant),
-    Expired,
     Ended,
 }
 
@@ -48,8 +47,8 @@ impl Shared {
                 left = left.saturating_sub(start.elapsed());
                 if left.is_zero() {
                     let seconds = self.limit.as_secs_f64();
-                    self.stopper.stop(Stop::Limit(format!("time limit of {seconds} s exceeded")));
-                    *state = State::Expired;
+                    self.stopper.stop(Stop::Timeout(format!("time limit of {seconds} s exceeded")));
+                    *state = State::Idle;
                 }
             }
             let woken = self.ending.wait_timeout(state, left.max(SHORTEST_SLEEP));
@@ -75,14 +74,8 @@ impl Timer {
 }
 
 impl Drop for Running<'_> {
-    /// A call may end just as its time does. The next one must not be stopped for that.
     fn drop(&mut self) {
-        let Shared { stopper, .. } = self.0;
-        if std::mem::replace(&mut *self.0.state(), State::Idle) == State::Expired
-            && stopper.take().is_some_and(|waiting| waiting.kind() == ErrorKind::Interrupted)
-        {
-            stopper.stop(Stop::Interrupt);
-        }
+        *self.0.state() = State::Idle;
     }
 }
 

@@ -12,8 +12,7 @@ use std::time::Instant;
 pub(crate) use bar::Progress;
 pub(crate) use input::Reader;
 pub(crate) use output::Output;
-use rustc_hash::FxHashMap;
-use sinter_runtime::{Error, Result, Root, Stopper, Value, Vm};
+use sinter_runtime::{Error, Result, Root, Stopper, Vm};
 
 use crate::source::{self, Diagnostic, SourceMap, text};
 
@@ -76,8 +75,6 @@ pub(crate) struct Host {
     pub(crate) arguments: Vec<String>,
     /// The arguments as a script sees them, once one has asked.
     pub(crate) argument_array: Option<Root>,
-    /// For each reversible function that has been imported, the one that undoes it.
-    pub(crate) inverses: FxHashMap<Value, Root>,
     pub(crate) access: Access,
     /// Whether scripts are only compiled, and never run.
     pub(crate) only_checks: bool,
@@ -107,7 +104,6 @@ impl Host {
             states: Vec::new(),
             started: Instant::now(),
             argument_array: None,
-            inverses: FxHashMap::default(),
             scratch: String::new(),
             errors,
             colour,

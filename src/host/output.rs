@@ -35,7 +35,7 @@ enum Pace {
 struct Sink {
     writer: Box<dyn Write + Send>,
     waiting: Vec<u8>,
-    /// Once a write has failed, so does every later one: text with a hole in it would mislead.
+    /// Once text that was held back is lost, every later write fails: text with a hole in it would mislead.
     failure: Option<io::Error>,
 }
 
@@ -57,12 +57,13 @@ impl Sink {
             Some(error) if error.kind() == io::ErrorKind::BrokenPipe => {
                 Err(Error::of_kind(ErrorKind::Exit(0), "closed output"))
             }
-            Some(error) => Err(Error::new(format!(
-                "cannot write to standard output: {}",
-                text::describe(error)
-            ))),
+            Some(error) => Err(unwritable(error)),
         }
     }
+}
+
+fn unwritable(error: &io::Error) -> Error {
+    Error::new(format!("cannot write to standard output: {}", text::describe(error)))
 }
 
 fn lock(sink: &Mutex<Sink>) -> MutexGuard<'_, Sink> {
@@ -103,7 +104,10 @@ impl Output {
     fn send_or_hold(&mut self, text: &str) -> Result<()> {
         let mut sink = lock(&self.sink);
         let is_due = match self.pace {
-            Pace::AtOnce => true,
+            Pace::AtOnce => {
+                sink.send(text.as_bytes());
+                return sink.failure.take().map_or(Ok(()), |error| Err(unwritable(&error)));
+            }
             Pace::ByLine => text.contains('\n'),
             Pace::ByBlock => false,
         };

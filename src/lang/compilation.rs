@@ -130,6 +130,8 @@ impl<'c> Compilation<'c> {
             .and_then(text::decode)
             .map_err(|error| Diagnostic::error(text::unreadable(name, &error)))?;
         self.diagnostics.extend(text.warning(name));
+        // The text is freed after its code, so it counts towards a collection. It cannot be refused.
+        _ = self.vm.heap.charge(text.content.len());
         Host::of(self.vm).sources.add(name.to_owned(), text.content)
     }
 }

@@ -73,7 +73,8 @@ impl Loader {
     }
 
     /// The latest script has failed, perhaps before it ran its imports, so another must run them.
-    pub(crate) fn forget_new_imports(&mut self) {
+    pub(crate) fn abandon(&mut self, vm: &mut Vm) {
+        super::sentinel::abandon_verdict(vm);
         self.newly_imported.drain(..).for_each(|path| _ = self.imported.remove(&path));
     }
 }

@@ -42,6 +42,7 @@ pub(crate) use loader::{Loader, Purpose, Script};
 pub(crate) use module::{Member, Module};
 use prompt::Prompt;
 pub(crate) use provided::{Native, Provided};
+pub(crate) use sentinel::finished_result;
 pub(crate) use session::Session;
 pub(crate) use sinter::module_members;
 use sinter_runtime::{Value, Vm};

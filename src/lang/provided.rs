@@ -57,7 +57,9 @@ impl Provided {
 
     pub(crate) fn add_function(vm: &mut Vm, native: Native) -> Result<()> {
         let native = Rc::new(native);
-        Provided::of(vm).natives.push(native.clone());
+        let natives = &mut Provided::of(vm).natives;
+        natives.retain(|earlier| Rc::strong_count(earlier) > 1);
+        natives.push(native.clone());
         let wrapper = |frontend: &'static Frontend| {
             let function = wrap(vm, Bound { native: native.clone(), frontend })?;
             Ok((frontend.name, vm.heap.root(function)))
@@ -125,6 +127,8 @@ static CALL_REENTERING: Builtin = Builtin {
 fn call(vm: &mut Vm, inputs: &[Value]) -> Result<Value> {
     let foreign = inputs[0].as_foreign().expect("a wrapper passes its function");
     let Bound { native, frontend } = foreign.get().expect("a wrapper passes its function");
+    // The host's work may be slow or have effects, and straight-line machine code never polls.
+    vm.heap.check_stop()?;
     (native.run)(vm, frontend, &inputs[1..])
 }
 

@@ -1,7 +1,7 @@
 //! Built-ins that raise errors, end the script or help to time it; and the value that `catch` binds.
 
 use sinter_runtime::ops::Intrinsic;
-use sinter_runtime::{Error, ErrorKind, Foreign, ForeignData, Heap, Result, Root, Value, Vm};
+use sinter_runtime::{Error, ErrorKind, Foreign, ForeignData, Heap, Result, Value, Vm};
 
 use super::{Entry, print};
 use crate::host::Host;
@@ -59,8 +59,8 @@ fn error(vm: &mut Vm, message: Value) -> Result<()> {
     Err(Error::new(text))
 }
 
-fn inverse(vm: &mut Vm, f: Value) -> Result<Value> {
-    Host::of(vm).inverses.get(&f).map(Root::get).ok_or_else(|| {
+fn inverse(_: &mut Vm, f: Value) -> Result<Value> {
+    f.as_closure().and_then(|it| it.function().inverse()).map(Value::from).ok_or_else(|| {
         Error::new(format!("`{}` has no inverse", print::brief(f)))
             .with_help("only a function that is imported from a `.rail` file has one")
     })

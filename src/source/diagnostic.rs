@@ -1,6 +1,6 @@
 //! A message for the author of a script: what is wrong, where, and what would probably fix it.
 
-use sinter_runtime::{Error, Trace};
+use sinter_runtime::{Error, ErrorKind, Trace};
 
 use super::Span;
 
@@ -26,6 +26,8 @@ pub(crate) struct Details {
     pub(crate) help: Option<String>,
     /// The calls in progress, for an error at run time.
     pub(crate) trace: Trace,
+    /// The kind of the runtime's error that it was made from, if it was.
+    pub(crate) cause: Option<ErrorKind>,
 }
 
 impl std::ops::Deref for Diagnostic {
@@ -57,6 +59,7 @@ impl Diagnostic {
             related: Vec::new(),
             help: None,
             trace: Trace::default(),
+            cause: None,
         }))
     }
 
@@ -90,6 +93,7 @@ impl From<&Error> for Diagnostic {
     fn from(error: &Error) -> Self {
         let mut diagnostic = Self::error(error.message()).at(error.span()).maybe_help(error.help());
         diagnostic.0.trace = error.trace().clone();
+        diagnostic.0.cause = Some(error.kind());
         diagnostic
     }
 }

@@ -100,7 +100,7 @@ impl SourceMap {
         let base = 1 + files.last().map_or(0, |last| last.base as usize + last.text.len());
         if u32::try_from(base + text.len()).is_err() {
             return Err(Diagnostic::error(format!(
-                "cannot load `{name}`: a program is limited to 4 GB of source"
+                "cannot load `{name}`: an engine can load 4 GB of source in all"
             )));
         }
         let file =

@@ -2,7 +2,9 @@
 //!
 //! `PROPTEST_CASES=100000 cargo test --test suite any_source` tries many more.
 
+use std::io;
 use std::path::Path;
+use std::time::Duration;
 
 use libtest_mimic::Trial;
 use proptest::collection::vec;
@@ -96,15 +98,14 @@ impl Language {
     fn holds_for(self, sources: impl Strategy<Value = Vec<u8>>) {
         let name = format!("test.{}", self.1);
         let result = runner(1000).run(&sources, |source| {
-            // A mutant may loop for ever or wait for input, so one that compiles is stopped at once.
-            let mut engine = Engine::new().unwrap();
-            engine.interrupter().interrupt();
-            let error = engine.run(self.0, &name, &source).unwrap_err();
+            // A mutant that compiles may loop for ever.
+            let builder = Engine::builder().timeout(Duration::from_millis(5)).max_memory(64 << 20);
+            let mut engine = builder.stdout(io::sink()).stderr(io::sink()).build().unwrap();
+            let Err(error) = engine.run(self.0, &name, &source) else { return Ok(()) };
             let has_place = error.location().is_some_and(|place| place.file == name)
                 || error.message().contains(&format!("cannot read `{name}`"));
             prop_assert!(
-                error.kind() == ErrorKind::Interrupted
-                    || error.kind() == ErrorKind::Compile && has_place,
+                error.kind() != ErrorKind::Compile || has_place,
                 "{}\n{error:#?}",
                 String::from_utf8_lossy(&source)
             );

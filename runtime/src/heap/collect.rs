@@ -64,7 +64,8 @@ impl Budget {
         self.young > self.nursery || self.is_over_limit()
     }
 
-    fn is_over_limit(&self) -> bool {
+    #[inline]
+    pub(super) fn is_over_limit(&self) -> bool {
         self.limit.is_some_and(|limit| self.in_use() > limit)
     }
 
@@ -241,8 +242,8 @@ impl Heap {
         self.budget.settle(full, survived, traced, scanned);
         self.wants_collection = self.stressed;
         match self.budget.limit {
-            Some(limit) if self.budget.is_over_limit() => Some(Stop::Limit(limit_message(limit))),
-            _ => self.blocks.is_exhausted().then(|| Stop::Limit("out of memory".into())),
+            Some(limit) if self.budget.is_over_limit() => Some(Stop::Memory(limit_message(limit))),
+            _ => self.blocks.is_exhausted().then(|| Stop::Memory("out of memory".into())),
         }
     }
 

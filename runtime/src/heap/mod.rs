@@ -146,6 +146,11 @@ impl Heap {
         self.wants_collection
     }
 
+    #[inline]
+    pub(crate) fn is_over_limit(&self) -> bool {
+        self.budget.is_over_limit()
+    }
+
     pub(crate) fn characters(&self) -> &[Gc<Str>] {
         &self.characters
     }
@@ -226,7 +231,7 @@ impl Heap {
         }
         match self.budget.limit {
             Some(limit) if bytes > limit || (self.budget.in_use() + bytes) / 2 > limit => {
-                Err(Error::of_kind(ErrorKind::Limit, limit_message(limit)))
+                Err(Error::of_kind(ErrorKind::Memory, limit_message(limit)))
             }
             _ => Ok(()),
         }

@@ -5,9 +5,9 @@ use std::mem::offset_of;
 
 use super::heap_object;
 use crate::bytecode::{Chunk, Countdown};
-use crate::heap::{Gc, Header, Kind, Tracer};
+use crate::heap::{Gc, Header, Heap, Kind, Tracer};
 use crate::jit::Tier;
-use crate::{Builtin, Contract, Name, Signature, Tags, Vm};
+use crate::{Builtin, Closure, Contract, Name, Signature, Tags, Vm};
 
 #[repr(C)]
 pub struct Function {
@@ -25,6 +25,8 @@ pub struct Function {
     pub(crate) tier: Tier,
     /// The types that each parameter has been given.
     pub(crate) arguments_seen: Box<[Cell<Tags>]>,
+    /// What undoes it, in a reversible language.
+    inverse: Cell<Option<Gc<Closure>>>,
     signature: Signature,
     builtin: Option<&'static Builtin>,
     chunk: OnceCell<Chunk>,
@@ -58,6 +60,7 @@ impl Function {
             calls_left: Cell::new(0),
             tier: Tier::default(),
             arguments_seen: vec![Cell::default(); signature.arity()].into(),
+            inverse: Cell::new(None),
             signature,
             builtin,
             chunk: OnceCell::new(),
@@ -100,6 +103,15 @@ impl Function {
         self.builtin
     }
 
+    pub fn inverse(&self) -> Option<Gc<Closure>> {
+        self.inverse.get()
+    }
+
+    pub fn set_inverse(&self, heap: &mut Heap, inverse: Gc<Closure>) {
+        self.inverse.set(Some(inverse));
+        heap.touched(self);
+    }
+
     /// The bytecode, unless this is a built-in.
     #[inline]
     pub fn chunk(&self) -> Option<&Chunk> {
@@ -124,6 +136,7 @@ impl Function {
 
     pub(super) fn trace(&self, tracer: &mut Tracer) {
         self.tier.trace(tracer);
+        self.inverse().into_iter().for_each(|inverse| tracer.object(inverse));
         if let Some(chunk) = self.chunk() {
             chunk.trace(tracer);
         }

@@ -179,7 +179,8 @@ impl Callee<'_> {
                 };
                 arguments.set(&mut vm.heap, index, argument)?;
             }
-            vm.call(self.function, &arguments.iter().collect::<Vec<_>>())
+            let result = vm.call(self.function, &arguments.iter().collect::<Vec<_>>())?;
+            crate::lang::finished_result(vm, result)
         })?;
         let mut text = String::new();
         json::write(vm, &mut text, result, None, &self.frontend.json)?;

@@ -211,7 +211,7 @@ fn bench(shell: &mut Shell, code: &str) -> Result<()> {
         shell.session_mut().repeats_input = false;
         let Some(module) = module else { return Ok(()) };
         if tree::declares_shared(&module.functions[0]) {
-            shell.engine.loader.forget_new_imports();
+            shell.engine.loader.abandon(&mut shell.engine.vm);
             return Err(Error::new(
                 "`:bench` runs its code many times, so that cannot declare a name",
             )

@@ -42,7 +42,7 @@ impl Interrupts {
                 }
             });
             let refuse = |error: &_| {
-                self.stopper.stop(Stop::Limit(format!("cannot keep a time limit: {error}")))
+                self.stopper.stop(Stop::Timeout(format!("cannot keep a time limit: {error}")))
             };
             Some((cancel, timer.inspect_err(refuse).ok()?))
         }))

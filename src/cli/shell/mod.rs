@@ -142,7 +142,7 @@ impl Shell<'_> {
     fn compile(&mut self, script: Script) -> Option<Module> {
         let module = self.engine.compile(script);
         if module.is_none() {
-            self.engine.loader.forget_new_imports();
+            self.engine.loader.abandon(&mut self.engine.vm);
         }
         module
     }
@@ -176,7 +176,7 @@ impl Shell<'_> {
             self.compiled.drain(..self.compiled.len().saturating_sub(REMEMBERED));
         }
         outcome.map(Some).map_err(|error| {
-            self.engine.loader.forget_new_imports();
+            self.engine.loader.abandon(&mut self.engine.vm);
             self.suspect_misspelling(error)
         })
     }

@@ -9,7 +9,7 @@ use sinter_runtime::{Array, Builtin, Error, ErrorKind, Range, Result, Tags, Valu
 
 use super::values::{self, kind};
 use super::{FRONTEND, paths};
-use crate::host::Host;
+use crate::host::{Host, Imports};
 use crate::lang::Provided;
 use crate::lang::native::{Documented, builtin, documented, joined, new_string, print_line};
 
@@ -84,6 +84,10 @@ pub(super) fn is_range(vm: &mut Vm, name: &str) -> bool {
 pub(super) fn environment(vm: &mut Vm, name: &str, folder: PathBuf) -> Result<Value> {
     let system = std::env::consts::OS;
     match name {
+        // Where there is no access to files, not even their names are told.
+        "root" if matches!(Host::of(vm).access.imports, Imports::None) => {
+            paths::new(vm, "/".into())
+        }
         "root" => paths::new(vm, folder),
         "isLinux" => Ok(Value::bool(system == "linux")),
         "isMacOS" => Ok(Value::bool(system == "macos")),

@@ -10,8 +10,10 @@
 
 mod ast;
 mod builtins;
+#[cfg(feature = "cli")]
 mod cases;
 mod check;
+mod copy;
 mod hooks;
 mod lexer;
 mod lower;
@@ -29,6 +31,8 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use bumpalo::Bump;
+pub(super) use rules::abandon_verdict;
+pub(crate) use rules::finished_result;
 
 use super::{Compilation, Frontend, Module, Purpose};
 use crate::source::SourceFile;
@@ -41,7 +45,7 @@ pub(super) const FRONTEND: Frontend = Frontend {
     from_json: None,
     has_lenient_calls: false,
     prompt: prompt::PROMPT,
-    test_cases: Some(cases::find),
+    test_cases: cfg_select! { feature = "cli" => Some(cases::find), _ => None },
 };
 
 fn compile(compilation: &mut Compilation, file: &SourceFile, purpose: Purpose) -> Option<Module> {

@@ -4,6 +4,7 @@ use sinter_runtime::{Error, Result, Value, Vm};
 
 use super::ast::{StatementKind, Statements};
 use super::builtins::json::DIALECT;
+use super::copy;
 use crate::host::{Host, parse_parameter};
 use crate::lang::{Compilation, Member, Provided};
 use crate::library::json;
@@ -49,7 +50,9 @@ pub(super) fn unknown<'n>(name: &str, known: impl Iterator<Item = &'n str>) -> D
 pub(super) fn value(vm: &mut Vm, name: &str) -> Option<Result<Value>> {
     match Host::of(vm).parameters.iter().rfind(|it| it.0 == name).map(|it| it.1.clone()) {
         Some(text) => Some(json::read(vm, &text, &DIALECT)),
-        None => Member::Variable(Provided::variable(vm, name)?).value().map(Ok),
+        None => {
+            Member::Variable(Provided::variable(vm, name)?).value().map(|it| copy::exact(vm, it))
+        }
     }
 }
 

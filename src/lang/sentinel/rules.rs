@@ -74,7 +74,9 @@ pub(super) static SETTLE: Builtin = Builtin {
 };
 
 pub(super) static BEGIN_POLICY: Builtin = builtin("begin", &[], Tags::NIL, |vm, _| {
-    State::of(vm).owes_verdict = true;
+    let state = State::of(vm);
+    state.owes_verdict = true;
+    state.failed_rules.clear();
     Ok(Value::NIL)
 });
 
@@ -82,6 +84,18 @@ pub(super) static JUDGE: Builtin = Builtin {
     writes: Writes::Anything,
     ..builtin("judge", &["main", "place"], Tags::NIL, |vm, it| judge(vm, it[0], span_of(it[1])))
 };
+
+/// The policy that was running has ended with an error.
+pub(in crate::lang) fn abandon_verdict(vm: &mut Vm) {
+    State::of(vm).owes_verdict = false;
+}
+
+/// The result of a function as the host should see it. A Sentinel one may hold rules that are yet to be evaluated.
+#[inline]
+pub(crate) fn finished_result(vm: &mut Vm, result: Value) -> Result<Value> {
+    let may_hold_rule = result.is(Tags::FOREIGN | Tags::ARRAY | Tags::MAP);
+    if may_hold_rule && State::of(vm).has_loose_rules { settle(vm, result) } else { Ok(result) }
+}
 
 /// The value of a rule. Anything else is its own value.
 fn force(vm: &mut Vm, value: Value) -> Result<Value> {

@@ -12,6 +12,7 @@ crate::trials![
     inkling,
     cone,
     sentinel,
+    policies_leave_nothing_for_each_other,
     sakura,
     railway,
     a_file_is_in_the_language_of_its_extension
@@ -94,7 +95,34 @@ fn sentinel() {
         engine.set("limit", 5).unwrap();
         assert!(verdict(&mut engine).unwrap());
         assert_eq!(engine.eval::<Option<i64>>(Sentinel, "sizes[7]").unwrap(), None);
+
+        let source = "func rules() { return [rule { true }, rule { 1 > 2 }] }";
+        let rules =
+            engine.load(Sentinel, "b.sentinel", source).unwrap().function(&mut engine, "rules");
+        assert_eq!(
+            Function::<(), Vec<bool>>::call(&rules.unwrap(), &mut engine, ()).unwrap(),
+            [true, false]
+        );
     }
+}
+
+fn policies_leave_nothing_for_each_other() {
+    let (output, errors) = (Capture::default(), Capture::default());
+    let engine =
+        &mut Engine::builder().stdout(output.clone()).stderr(errors.clone()).build().unwrap();
+    engine.set("admins", [["ann"]]).unwrap();
+    for start in ["", "param admins\n"] {
+        let source = format!("{start}append(admins[0], \"eve\")\nmain = rule {{ false }}");
+        let first = engine.load(Sentinel, "first.sentinel", source).unwrap();
+        assert!(!first.get::<bool>(engine, "main").unwrap());
+    }
+    let source = "main = rule { \"eve\" in admins[0] }";
+    assert_fails(engine.run(Sentinel, "second.sentinel", source), Exit(1), "failed");
+    assert!(errors.text().contains("second.sentinel") && !errors.text().contains("first.sentinel"));
+
+    assert_fails(engine.run(Sentinel, "third.sentinel", "main = 1 / 0"), Runtime, "zero");
+    assert_fails(engine.load(Sentinel, "fourth.sentinel", "error(\"no\")"), Runtime, "no");
+    assert_eq!(output.text(), "Fail\n");
 }
 
 fn sakura() {
@@ -116,6 +144,7 @@ fn sakura() {
     );
     assert_fails(engine.run(Sakura, "c.ska", "exit(4, \"no room\")"), Exit(4), "no room");
     assert_fails(engine.run(Sakura, "d.ska", "READ /a.txt"), Runtime, "no access to files");
+    assert_eq!(engine.eval::<String>(Sakura, "return str(@root)").unwrap(), "/");
     assert_eq!(engine.eval::<i64>(Sakura, "return 6 * 7").unwrap(), 42);
 }
 

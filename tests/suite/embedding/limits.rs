@@ -1,10 +1,14 @@
 //! What an embedded script may do, and how it is stopped.
 
+use std::cell::Cell;
+use std::collections::HashMap;
+use std::io::{self, Write};
+use std::rc::Rc;
 use std::sync::mpsc;
 use std::time::Duration;
 
-use sinter::ErrorKind::{Compile, Exit, Interrupted, Limit, Runtime};
-use sinter::{Engine, Function, Jit};
+use sinter::ErrorKind::{Compile, Exit, Interrupted, Memory, Runtime, Timeout};
+use sinter::{Engine, Function, Jit, Language, Value};
 
 use super::{Capture, assert_fails, each_tier, eval};
 use crate::command::Folder;
@@ -15,6 +19,9 @@ crate::trials![
     another_thread_interrupts,
     the_time_limit_is_for_each_call,
     the_engine_outlives_its_memory_limit,
+    garbage_does_not_count_against_the_limit,
+    no_host_function_runs_after_an_interrupt,
+    a_failed_write_is_an_error_of_that_print_alone,
 ];
 
 fn files_and_c_must_be_granted() {
@@ -40,7 +47,8 @@ fn files_and_c_must_be_granted() {
     assert_eq!(eval::<i64>(engine, &read).unwrap(), 9);
     assert_fails(eval::<()>(engine, call_c), Compile, "does not allow `extern`");
 
-    let engine = &mut Engine::builder().allow_extern(true).build().unwrap();
+    // SAFETY: the one declaration is as C has it.
+    let engine = &mut unsafe { Engine::builder().allow_extern(true) }.build().unwrap();
     assert_eq!(eval::<i64>(engine, call_c).unwrap(), 9);
     assert_fails(eval::<()>(engine, &read), Runtime, "no access to files");
 }
@@ -71,7 +79,7 @@ fn another_thread_interrupts() {
             assert_eq!(eval::<i64>(&mut engine, "len([0; 100_000])").unwrap(), 100_000);
         }
         engine.interrupter().interrupt();
-        assert_fails(eval::<()>(&mut engine, "1"), Interrupted, "interrupted");
+        assert_eq!(eval::<Vec<i64>>(&mut engine, "[n for n in 0..2]").unwrap(), [0, 1]);
         drop(engine);
         thread.join().unwrap();
     }
@@ -83,7 +91,7 @@ fn the_time_limit_is_for_each_call() {
     let spin: Function<(bool,), ()> =
         eval(&mut engine, "fn(forever) { while forever {} }").unwrap();
     for _ in 0..2 {
-        assert_fails(spin.call(&mut engine, (true,)), Limit, "time limit of 0.3 s exceeded");
+        assert_fails(spin.call(&mut engine, (true,)), Timeout, "time limit of 0.3 s exceeded");
         std::thread::sleep(limit);
         spin.call(&mut engine, (false,)).unwrap();
     }
@@ -97,8 +105,74 @@ fn the_engine_outlives_its_memory_limit() {
     let mut engine = Engine::builder().max_memory(8 << 20).build().unwrap();
     for _ in 0..3 {
         let greedy = "let a = []; while true { push(a, [1, 2]) }";
-        assert_fails(eval::<()>(&mut engine, greedy), Limit, "memory limit of 8M exceeded");
+        assert_fails(eval::<()>(&mut engine, greedy), Memory, "memory limit of 8M exceeded");
         assert_eq!(eval::<i64>(&mut engine, "len([[n] for n in 0..50_000])").unwrap(), 50_000);
     }
-    assert_fails(engine.set("huge", vec![0.0; 2 << 20]), Limit, "memory limit");
+    assert_fails(engine.set("huge", vec![0.0; 2 << 20]), Memory, "memory limit");
+    let literal = format!("\"{}\"", "x".repeat(9 << 20));
+    assert_fails(eval::<()>(&mut engine, &literal), Memory, "memory limit");
+    let shared = "let m = [:]; for n in 0..10_000 { m[n] = n }; [m; 1000]";
+    assert_fails(eval::<Vec<HashMap<i64, i64>>>(&mut engine, shared), Memory, "memory limit");
+    assert_eq!(eval::<i64>(&mut engine, "1 + 1").unwrap(), 2);
+}
+
+fn garbage_does_not_count_against_the_limit() {
+    let engine = &mut Engine::builder().max_memory(4 << 20).build().unwrap();
+    let frame = vec![0.5; 1 << 17];
+    let held = Value::new(engine, &frame).unwrap();
+    for _ in 0..30 {
+        engine.set("frame", &frame).unwrap();
+    }
+    for _ in 0..30 {
+        assert_eq!(held.to::<Vec<f64>>(engine).unwrap().len(), frame.len());
+    }
+    for _ in 0..2000 {
+        engine.load(Language::Railway, "a.rail", "func third()(x)\n x /= 3\nreturn (x)").unwrap();
+    }
+
+    let capture = Rc::new(());
+    for _ in 0..30 {
+        let capture = capture.clone();
+        engine.register("count", move || Rc::strong_count(&capture)).unwrap();
+        engine.set("frame", &frame).unwrap();
+    }
+    assert!(eval::<usize>(engine, "count()").unwrap() < 15);
+}
+
+fn no_host_function_runs_after_an_interrupt() {
+    for mut engine in each_tier() {
+        let (calls, interrupter) = (Rc::new(Cell::new(0)), engine.interrupter());
+        let counted = calls.clone();
+        let act = move || {
+            counted.set(counted.get() + 1);
+            if counted.get() == 3001 {
+                interrupter.interrupt();
+            }
+        };
+        engine.register("act", act).unwrap();
+        let code = "fn thrice() { act(); act(); act(); 0 }; while true { thrice() }";
+        assert_fails(eval::<()>(&mut engine, code), Interrupted, "interrupted");
+        assert_eq!(calls.get(), 3001);
+    }
+}
+
+fn a_failed_write_is_an_error_of_that_print_alone() {
+    struct FailsOnce(Option<io::ErrorKind>, Capture);
+
+    impl Write for FailsOnce {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0.take().map_or_else(|| self.1.write(bytes), |kind| Err(kind.into()))
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    let output = Capture::default();
+    let writer = FailsOnce(Some(io::ErrorKind::BrokenPipe), output.clone());
+    let mut engine = Engine::builder().stdout(writer).build().unwrap();
+    assert_fails(eval::<()>(&mut engine, "print(1)"), Runtime, "cannot write");
+    eval::<()>(&mut engine, "print(2)").unwrap();
+    assert_eq!(output.text(), "2\n");
 }

@@ -31,6 +31,7 @@ fn plain_types_go_both_ways() {
     let engine = &mut Engine::new().unwrap();
     round_trip(engine, (true, -128i8, 0.5f32, String::from("é")), "(true, -128, 0.5, \"é\")");
     round_trip(engine, (i64::MIN, u64::MAX), "(-9223372036854775808, 18446744073709551615)");
+    assert_eq!(eval::<u64>(engine, "1e19").unwrap(), 10_u64.pow(19));
     round_trip(engine, vec![Some(1.5), None], "[1.5, nil]");
     round_trip(engine, BTreeMap::from([((1, 2), vec![3u8])]), "[(1, 2): [3]]");
     round_trip(engine, HashMap::from([(String::from("a"), ())]), "[\"a\": nil]");

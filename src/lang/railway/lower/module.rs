@@ -8,7 +8,6 @@ use super::Lowerer;
 use super::calls::{frame_name, pack};
 use super::scope::{Place, Presence, Scope};
 use super::shell::Memory;
-use crate::host::Host;
 use crate::lang::lowering::{assign, constant, get, is, nil, not, when};
 use crate::lang::railway::ast::{Call, Direction, Ident, Script};
 use crate::lang::railway::fault::Fault;
@@ -85,12 +84,15 @@ impl Exports {
         emitted: &tree::Emitted,
         compilation: &mut Compilation,
     ) -> Vec<(Name, Member)> {
-        let (host, heap) = compilation.vm.host_and_heap::<Host>();
+        let heap = &mut compilation.vm.heap;
         let mut members = Vec::new();
         for (name, vars) in self.functions {
             let [function, inverse] = vars.map(|var| Member::function(emitted.export(var)?));
-            if let [Some(a), Some(b)] = [&function, &inverse].map(|it| it.as_ref()?.value()) {
-                host.inverses.extend([(a, heap.root(b)), (b, heap.root(a))]);
+            if let [Some(a), Some(b)] =
+                [&function, &inverse].map(|it| it.as_ref()?.value()?.as_closure())
+            {
+                a.function().set_inverse(heap, b);
+                b.function().set_inverse(heap, a);
             }
             members.extend(function.map(|function| (name, function)));
         }

@@ -7,6 +7,7 @@ use crate::lang::lowering::{after, constant, flag};
 use crate::lang::sentinel::ast::Word;
 use crate::lang::sentinel::builtins;
 use crate::lang::sentinel::check::{Origin, Slot, SlotId};
+use crate::lang::sentinel::copy;
 use crate::source::{Span, did_you_mean};
 use crate::tree::{Expr, Node, Var};
 
@@ -46,7 +47,9 @@ impl<'a> Lowerer<'a, '_, '_> {
             let span = slot.name.span;
             let first = match slot.origin {
                 Origin::Assignment if !slot.is_declared_in_place() => Some(undefined(span)),
-                Origin::Host(value) => Some(constant(value, span)),
+                Origin::Host(value) => {
+                    Some(self.constants.made(copy::exact(self.compilation.vm, value), span))
+                }
                 _ => None,
             };
             steps.extend(first.map(|value| Node::Declare(home.value, value.into()).at(span)));
