@@ -11,7 +11,9 @@ use rustc_hash::FxHashMap;
 use crate::heap::native_stack::NativeStack;
 use crate::interpreter::{self, Called, Frames};
 use crate::jit::Jit;
-use crate::{Builtin, Closure, Function, Heap, JitMode, Random, Result, Stop, Stopper, Value};
+use crate::{
+    Builtin, Closure, Error, Function, Heap, JitMode, Random, Result, Stop, Stopper, Value,
+};
 
 #[derive(Clone, Default)]
 pub struct Options {
@@ -142,32 +144,39 @@ impl Vm {
     }
 
     /// Calls a function with positional arguments. This is a safepoint.
+    #[inline]
     pub fn call(&mut self, callee: Value, arguments: &[Value]) -> Result<Value> {
-        self.enter(|vm| {
-            if !vm.native_stack.has_room() {
-                return Err(crate::Error::stack_overflow());
-            }
-            // What the host allocates between calls must be collected even if the callee allocates nothing.
-            if vm.heap.wants_collection() {
-                let kept = [callee].into_iter().chain(arguments.iter().copied());
-                let _roots = Vec::from_iter(kept.map(|value| vm.heap.root(value)));
-                vm.collect();
-            }
-            match interpreter::begin_host_call(vm, callee, arguments)? {
-                Called::Finished(result) => Ok(result),
-                Called::Waiting(_) => interpreter::complete_call(vm),
-            }
-        })
-        .inspect_err(|error| self.withdraw_stop_for(error))
+        let result = match self.native_stack.idle {
+            Some(_) => self.enter(|vm| vm.call_within(callee, arguments)),
+            None => self.call_within(callee, arguments),
+        };
+        result.map_err(|error| self.withdraw_stop_for(error))
+    }
+
+    fn call_within(&mut self, callee: Value, arguments: &[Value]) -> Result<Value> {
+        if !self.native_stack.has_room() {
+            return Err(Error::stack_overflow());
+        }
+        // What a built-in allocates between calls must be collected even if the callee allocates nothing.
+        if self.heap.wants_collection() {
+            let kept = [callee].into_iter().chain(arguments.iter().copied());
+            let _roots = Vec::from_iter(kept.map(|value| self.heap.root(value)));
+            self.collect();
+        }
+        match interpreter::begin_host_call(self, callee, arguments)? {
+            Called::Finished(result) => Ok(result),
+            Called::Waiting(_) => interpreter::complete_call(self),
+        }
     }
 
     /// Work on the heap gives up without withdrawing the request to stop. This does that, once `error`
     /// has taken the news where it was to go.
     #[cold]
-    fn withdraw_stop_for(&self, error: &crate::Error) {
+    fn withdraw_stop_for(&self, error: Error) -> Error {
         if self.stopper.check().is_err_and(|waiting| waiting.kind() == error.kind()) {
             self.stopper.take();
         }
+        error
     }
 
     /// The function value for `builtin`, the same one each time.

@@ -10,6 +10,7 @@ crate::trials![
     a_time_limit_stops_a_script_that_waits_for_input,
     a_memory_limit_cannot_be_caught,
     garbage_does_not_count_against_a_memory_limit,
+    no_handler_runs_in_a_frame_that_memory_ran_out_for,
     the_sandbox_keeps_imports_inside_the_folder,
     a_closed_pipe_ends_the_script_quietly,
     a_full_disk_is_an_error,
@@ -95,6 +96,31 @@ fn garbage_does_not_count_against_a_memory_limit() {
     );
     for mode in MODES {
         folder.run(&["--jit", mode, "--max-memory", "8M", "main.sin"]).assert_prints("100002000\n");
+    }
+}
+
+/// Machine code does without the copy that `enumerate` makes, until it has to leave the loop half way.
+fn no_handler_runs_in_a_frame_that_memory_ran_out_for() {
+    let source = r#"
+extern fn setrlimit(resource: i32, limits: [i64]) -> i32
+var steps = 0
+fn total(xs) {
+    var sum = 0
+    for i, x in enumerate(xs) {
+        let name = [x]
+        try { steps += 1; sum += x } catch e { return (i, name) }
+    }
+    sum
+}
+for k in 0..100 { total([1, 2, k]) }
+let big = [1; 20_000_000]
+big[5] = int_max
+let room = 4096 * int(split(read_file("/proc/self/statm"))[0]) + 100_000_000
+assert(setrlimit(9, [room, room]) == 0)
+print(total(big))"#;
+    let folder = Folder::script(source);
+    for mode in ["off", "eager"] {
+        folder.run(&["--jit", mode, "main.sin"]).assert_fails(1, "out of memory");
     }
 }
 

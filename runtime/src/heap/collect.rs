@@ -32,6 +32,8 @@ pub(super) struct Budget {
     old: usize,
     /// How much of `old` a full collection would have to look at. Unboxed numbers are not part of it.
     old_to_trace: usize,
+    /// The size of the roots at the last collection.
+    scanned: usize,
     /// A collection is due when `young` passes this.
     nursery: usize,
     /// It is a full one when `old` has passed this.
@@ -48,6 +50,7 @@ impl Budget {
             young: 0,
             old: 0,
             old_to_trace: 0,
+            scanned: 0,
             nursery,
             old_space,
         }
@@ -72,12 +75,13 @@ impl Budget {
     /// Whether a full collection would cost little beside the large objects made since the last one of any
     /// kind. Each result of a loop over huge arrays survives once, and must not then wait for old space to fill.
     fn is_mostly_large(&self, young_large: usize) -> bool {
-        young_large > USUAL_NURSERY.max(64 * self.old_to_trace)
+        young_large > USUAL_NURSERY.max(64 * (self.old_to_trace + self.scanned))
     }
 
     /// `traced` is the part of `survived` that was looked at. `scanned` is the size of the roots, which every collection must look at again.
     fn settle(&mut self, full: bool, survived: usize, traced: usize, scanned: usize) {
         self.old_to_trace = if full { traced } else { self.old_to_trace + traced };
+        self.scanned = scanned;
         self.collections += 1;
         self.young = 0;
         self.old = if full { survived } else { self.old + survived };

@@ -84,11 +84,15 @@ pub(crate) fn begin_call(
 }
 
 /// Starts a call that Rust makes.
+#[inline]
 pub(crate) fn begin_host_call(vm: &mut Vm, callee: Value, arguments: &[Value]) -> Result<Called> {
     let Some(function) = callee.as_closure().map(|closure| closure.function()) else {
         return Err(Error::new("this is not a function"));
     };
     vm.origin = Span::default().to_bits();
+    if function.plain_arity.get() as usize == arguments.len() {
+        return wait(vm, callee, arguments).map(|()| Called::Waiting(function));
+    }
     dispatch(vm, callee, function, arguments, &[], None)?.map_err(|problem| {
         match function.chunk() {
             Some(chunk) => chunk.language.refuse_call(callee, problem),
@@ -141,12 +145,18 @@ fn dispatch(
     if let Some(builtin) = function.builtin() {
         return Ok(Ok(Called::Finished(call_builtin(vm, builtin, arguments, feedback)?)));
     }
+    wait(vm, callee, arguments).map(|()| Ok(Called::Waiting(function)))
+}
+
+/// Leaves a call waiting at the top of the value stack.
+#[inline]
+fn wait(vm: &mut Vm, callee: Value, arguments: &[Value]) -> Result<()> {
     if !vm.frames.has_room(arguments.len()) {
         return Err(Error::stack_overflow());
     }
     vm.frames.put(0, callee);
     arguments.iter().enumerate().for_each(|(i, &argument)| vm.frames.put(i + 1, argument));
-    Ok(Ok(Called::Waiting(function)))
+    Ok(())
 }
 
 /// `arguments` are bound as [`Builtin::run`] wants them.

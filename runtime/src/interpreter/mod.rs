@@ -29,6 +29,7 @@ pub(crate) enum Outcome {
 }
 
 /// Makes the call that waits at the top of the value stack, in whichever tier it belongs to.
+#[inline]
 pub(crate) fn complete_call(vm: &mut Vm) -> Result<Value> {
     match start(vm)? {
         Outcome::Returned(value) => Ok(value),
@@ -37,6 +38,7 @@ pub(crate) fn complete_call(vm: &mut Vm) -> Result<Value> {
 }
 
 /// Interprets the call that waits at the top of the value stack, unless it belongs to machine code.
+#[inline]
 pub(crate) fn start(vm: &mut Vm) -> Result<Outcome> {
     let floor = vm.frames.depth();
     if !vm.native_stack.has_room() {

@@ -13,7 +13,7 @@ use super::ssa::{Exit, Reason};
 use super::tier::Code;
 use super::{Unit, helpers, request};
 use crate::object::Record;
-use crate::{Array, Heap, Result, Tag, Tags, Value, Vm};
+use crate::{Array, Error, ErrorKind, Heap, Result, Tag, Tags, Value, Vm};
 
 /// Leaves the interpreter's frames ready to go on, or gives the error to raise in the top one.
 pub(super) fn take_exit(vm: &mut Vm, code: Rc<Code>, word: u64) -> Result<()> {
@@ -32,10 +32,11 @@ pub(super) fn take_exit(vm: &mut Vm, code: Rc<Code>, word: u64) -> Result<()> {
         frame.go_to(site.pc);
         while let Some(&(_, register, saved)) = registers.next_if(|(frame, ..)| *frame == position)
         {
-            values
-                .get(&mut vm.heap, saved)?
-                .into_iter()
-                .for_each(|value| frame.write(register, value));
+            let value = values.get(&mut vm.heap, saved).map_err(|error| {
+                vm.jit.error = None;
+                beyond_recovery(error)
+            });
+            value?.into_iter().for_each(|value| frame.write(register, value));
         }
     }
 
@@ -59,6 +60,15 @@ pub(super) fn take_exit(vm: &mut Vm, code: Rc<Code>, word: u64) -> Result<()> {
         request(vm, function, Unit::Function);
     }
     Ok(())
+}
+
+/// A frame is half written, so no handler may run.
+#[cold]
+fn beyond_recovery(error: Error) -> Error {
+    match error.kind() {
+        ErrorKind::Script => Error::of_kind(ErrorKind::Memory, error.message()),
+        _ => error,
+    }
 }
 
 fn learn(code: &Code, exit: &Exit, culprit: Option<Tag>, is_repeat: bool) {

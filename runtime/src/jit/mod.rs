@@ -180,6 +180,7 @@ fn functions(vm: &Vm) -> Vec<Gc<Function>> {
 }
 
 /// Called when a function's countdown has run out. Says whether to enter its machine code.
+#[inline]
 pub(crate) fn function_is_hot(vm: &mut Vm, function: Gc<Function>) -> bool {
     has_code(vm, function, Unit::Function) && native_stack::pointer() > vm.stopper.word()
 }
@@ -194,6 +195,7 @@ pub(crate) fn in_tier<T>(vm: &mut Vm, is_machine_code: bool, work: impl FnOnce(&
 }
 
 /// Makes the call that waits at the top of the value stack, whose function has machine code.
+#[inline]
 pub(crate) fn call_machine_code(vm: &mut Vm) -> Result<Value> {
     Transfer::prepare(vm);
     let enter = vm.jit.stubs.expect("code is installed with its stubs").enter;

@@ -324,12 +324,12 @@ impl Map {
         }
         // SAFETY: the entries start a `Storage`.
         tracer.object(unsafe { Storage::holding(self.entries.get().cast()) });
-        tracer.in_strides(self.used.get() as usize, |tracer, part| {
-            for entry in part.filter_map(|index| self.entry(index)) {
-                entry
-                    .key()
-                    .into_iter()
-                    .for_each(|key| tracer.values([key, entry.value()].into_iter()));
+        let first = self.first.get() as usize;
+        tracer.in_strides((self.used.get() as usize).saturating_sub(first), |tracer, part| {
+            for entry in part.filter_map(|index| self.entry(first + index)) {
+                // A gap takes time too, so it is counted as work.
+                let pair = entry.key().map_or([Value::NIL; 2], |key| [key, entry.value()]);
+                tracer.values(pair.into_iter());
             }
         });
     }
