@@ -192,7 +192,7 @@ impl Suite {
             .filter_map(|runtime| Some(format!("{} ({})", runtime.title(), runtime.version()?)))
             .collect();
         format!(
-            "{model} processor, {cores} logical cores, {} {}. Runs for each median: {}.\n{}.",
+            "{model} processor, {cores} logical cores, {} {}. Runs for each median: {} (one for the two interpreters).\n{}.",
             std::env::consts::ARCH,
             std::env::consts::OS,
             self.runs,

@@ -1,4 +1,5 @@
-//! Keeps the manual's list of built-ins the same as the tables. `BLESS=1 cargo test` rewrites it.
+//! Keeps the lists of built-ins in the manual and in the editor grammar the same as the tables.
+//! `BLESS=1 cargo test` rewrites them.
 
 use std::fmt::Write;
 
@@ -25,12 +26,29 @@ fn the_manual_lists_every_built_in() {
     }
 }
 
+#[test]
+#[cfg(feature = "linalg")]
+fn the_editor_grammar_lists_every_built_in() {
+    let tables = GROUPS.iter().chain(&NUMERIC_GROUPS).flat_map(|(_, tables)| *tables);
+    let synopses = Vec::from_iter(tables.copied().flatten().map(Entry::synopsis));
+    let functions = synopses.iter().filter_map(|it| Some(it.split_once('(')?.0));
+    let names = std::collections::BTreeSet::from_iter(functions.filter(|it| !it.contains('.')));
+    let start = "\"support.function.sinter\",\n      \"match\": \"\\\\b(?:";
+    let names = Vec::from_iter(names).join("|");
+    check_between("editors/syntaxes/sinter.tmLanguage.json", start, Some(")"), &names);
+}
+
 fn check(page: &str, reference: &str) {
+    check_between(page, START, None, reference);
+}
+
+fn check_between(page: &str, start: &str, end: Option<&str>, reference: &str) {
     let path = &format!("{}/{page}", env!("CARGO_MANIFEST_DIR"));
-    let manual = std::fs::read_to_string(path).unwrap();
-    let (written, generated) = manual.split_once(START).unwrap();
+    let text = std::fs::read_to_string(path).unwrap();
+    let (before, rest) = text.split_once(start).unwrap();
+    let (generated, after) = rest.split_at(end.map_or(rest.len(), |end| rest.find(end).unwrap()));
     if std::env::var_os("BLESS").is_some() {
-        std::fs::write(path, format!("{written}{START}{reference}")).unwrap();
+        std::fs::write(path, format!("{before}{start}{reference}{after}")).unwrap();
     } else {
         assert!(generated == reference, "{page} is out of date: run `BLESS=1 cargo test`");
     }
