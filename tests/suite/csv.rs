@@ -188,6 +188,13 @@ fn guesses_come_with_a_warning() {
             r#"text: "p""#,
             r#"["p": ["$5", "$6"]]"#,
         ),
+        (
+            "m,flat\n84.0 kg,1a\n7kg,2b\n",
+            r#"line 2 has "84.0 kg" in column "m""#,
+            r#"["m": ["84.0 kg", "7kg"], "flat": ["1a", "2b"]]"#,
+            r#"text: "m""#,
+            r#"["m": ["84.0 kg", "7kg"], "flat": ["1a", "2b"]]"#,
+        ),
     ] {
         let outcome = read(content, "");
         assert_eq!(outcome.stdout.trim_end(), guess);

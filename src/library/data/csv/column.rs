@@ -31,6 +31,8 @@ pub(super) struct Column {
     has_bare_int: bool,
     words: usize,
     word: Option<Example>,
+    /// Whether every word is a number with one and the same unit after it.
+    words_share_unit: bool,
     code: Option<Example>,
     /// Whether some cell is one of the script's markers for a missing number.
     has_marker: bool,
@@ -62,6 +64,7 @@ impl Column {
             has_bare_int: false,
             words: 0,
             word: None,
+            words_share_unit: true,
             code: None,
             has_marker: false,
             has_long_int: false,
@@ -114,7 +117,10 @@ impl Column {
             }
             Reading::Needs(..) | Reading::Text => {
                 self.words += 1;
-                self.word.get_or_insert_with(example);
+                let first = &self.word.get_or_insert_with(example).cell;
+                self.words_share_unit = self.words_share_unit
+                    && unit_after_number(cell)
+                        .is_some_and(|it| unit_after_number(first) == Some(it));
                 return Ok(());
             }
         };
@@ -208,9 +214,9 @@ impl Column {
             _ if self.is_forced => None,
             // Codes among whole numbers are ordinary. Among fractions they are not.
             (Some(code), _) => self.needs.iter().any(Option::is_some).then_some(code),
-            (None, word) => {
-                word.as_ref().filter(|word| self.numbers >= self.words || has_unit(word))
-            }
+            (None, word) => word.as_ref().filter(|word| {
+                self.numbers >= self.words || self.words_share_unit || has_unit(word)
+            }),
         }?;
         Some(Remark::new(
             format!("{}, so the whole column is read as text", self.place(culprit)),
@@ -270,6 +276,12 @@ impl Column {
         warnings.push(remark("which is read as a fraction and not as a number of thousands"));
         Ok(mark)
     }
+}
+
+/// The `kg` of `84.0 kg`.
+fn unit_after_number(cell: &str) -> Option<&str> {
+    let (number, unit) = cell.split_at(cell.find(|it: char| it.is_alphabetic() || it == '°')?);
+    (Reading::of(number.trim_end()).is_number() && !unit.contains(' ')).then_some(unit)
 }
 
 #[inline]
