@@ -14,9 +14,12 @@ pub struct Cost {
     pub megabytes: f64,
 }
 
-/// The median cost of each command over its number of runs. The commands take turns, so that a slow spell
-/// of the machine falls on all alike. Every run must succeed and print `expected`, or else what the first did.
-pub fn race(entrants: &mut [(Command, usize)], mut expected: Option<String>) -> Result<Vec<Cost>> {
+/// The cost of each run of each command. The commands take turns, so that a slow spell of the machine
+/// falls on all alike. Every run must succeed and print `expected`, or else what the first did.
+fn take_turns(
+    entrants: &mut [(Command, usize)],
+    mut expected: Option<String>,
+) -> Result<Vec<Vec<Cost>>> {
     let mut samples = vec![Vec::new(); entrants.len()];
     for round in 0..entrants.iter().map(|&(_, runs)| runs).max().unwrap_or(0) {
         for ((command, _), samples) in
@@ -30,7 +33,22 @@ pub fn race(entrants: &mut [(Command, usize)], mut expected: Option<String>) -> 
             samples.push(cost);
         }
     }
-    let medians = samples.iter().map(|costs: &Vec<Cost>| Cost {
+    Ok(samples)
+}
+
+/// The costs of two commands that print the same, in the round with the median ratio of their times.
+/// Two separate medians could come from a fast spell and a slow one.
+pub fn duel(commands: [Command; 2], rounds: usize) -> Result<(Cost, Cost)> {
+    let samples = take_turns(&mut commands.map(|command| (command, rounds)), None)?;
+    let mut pairs = Vec::from_iter(samples[0].iter().copied().zip(samples[1].iter().copied()));
+    pairs.sort_by(|a, b| (a.1.seconds / a.0.seconds).total_cmp(&(b.1.seconds / b.0.seconds)));
+    Ok(pairs[pairs.len() / 2])
+}
+
+/// The median cost of each command over its number of runs.
+pub fn race(entrants: &mut [(Command, usize)], expected: String) -> Result<Vec<Cost>> {
+    let samples = take_turns(entrants, Some(expected))?;
+    let medians = samples.iter().map(|costs| Cost {
         seconds: median(costs.iter().map(|cost| cost.seconds).collect()),
         megabytes: median(costs.iter().map(|cost| cost.megabytes).collect()),
     });

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::Result;
-use crate::measure::{Cost, race};
+use crate::measure::{Cost, duel, race};
 use crate::numeric::{self, Comparison};
 use crate::runtime::{Runtime, at_the_prompt};
 
@@ -178,8 +178,8 @@ impl Suite {
     }
 
     fn pair(&self, stem: &Path, commands: [Command; 2]) -> Result<Pair> {
-        let costs = race(&mut commands.map(|command| (command, self.runs)), None)?;
-        Ok(Pair { name: name(stem), base: costs[0], other: costs[1] })
+        let (base, other) = duel(commands, 2 * self.runs - 1)?;
+        Ok(Pair { name: name(stem), base, other })
     }
 
     fn setting(&self) -> String {
@@ -209,7 +209,7 @@ fn row(
 ) -> Result<Row> {
     let entrants: Result<Vec<_>> =
         runtimes.iter().map(|&it| Ok((it.command(stem)?, runs(it)))).collect();
-    let costs = race(&mut entrants?, Some(expected))?;
+    let costs = race(&mut entrants?, expected)?;
     Ok(Row { name: name(stem), costs: runtimes.iter().copied().zip(costs).collect() })
 }
 

@@ -158,8 +158,10 @@ impl Builder {
         [container, key, value]: [NodeId; 3],
         seen: [Tags; 3],
     ) -> Plan<'static> {
-        let kinds = self.likely_kinds(container, seen[0]);
+        let mut kinds = self.likely_kinds(container, seen[0]);
         let is_mixing = kinds.contains(&ArrayKind::Mixed);
+        // Mixed is tested first, since a loop gets a copy with no tests for the other kinds of numbers.
+        kinds.sort_by_key(|&kind| kind != ArrayKind::Mixed);
         // A mixed array takes ints and floats by different code. It may have been one of ints or of floats.
         let stores = kinds.into_iter().flat_map(|kind| match kind {
             ArrayKind::Mixed | ArrayKind::Floats | ArrayKind::Ints if is_mixing => {

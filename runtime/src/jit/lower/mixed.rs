@@ -77,26 +77,40 @@ impl Lowering<'_> {
     /// `value` is known to be a float, or known to be an int that fits. Keeps the array's count of ints,
     /// and makes it one of floats when none is left.
     pub(super) fn store_mixed(&mut self, value: NodeId, address: Value, array: NodeId) {
-        let (array, mut item) = (self.word(array), self.word(value));
-        let is_int = self.graph[value].ty.tags == Tags::INT;
-        if is_int {
-            let low = self.b.ins().band_imm_u(item, mixed::INT_MASK as i64);
-            item = self.b.ins().bor_imm_s(low, MARK as i64);
+        let (array, old) = (self.word(array), self.b.ins().load(I64, TRUSTED, address, 0));
+        if self.graph[value].ty.tags == Tags::INT {
+            let int = self.word(value);
+            let low = self.b.ins().band_imm_u(int, mixed::INT_MASK as i64);
+            let item = self.b.ins().bor_imm_s(low, MARK as i64);
+            self.b.ins().store(TRUSTED, item, address, 0);
+            let was_float = self.holds_int(old, IntCC::NotEqual);
+            let gained = self.b.ins().uextend(I32, was_float);
+            self.count_ints(array, gained);
+            return;
         }
-        let old = self.b.ins().load(I64, TRUSTED, address, 0);
-        self.b.ins().store(TRUSTED, item, address, 0);
+
+        // This branch is well predicted while an array is filled, which is the case that falls through.
+        let float = self.payload_as(value, F64);
+        self.b.ins().store(TRUSTED, float, address, 0);
         let was_int = self.holds_int(old, IntCC::Equal);
+        let done = self.next_block();
+        self.rarely(was_int, false, |it, _| _ = it.b.ins().jump(done, &[]));
+        let lost = self.b.ins().iconst(I32, -1);
+        let ints = self.count_ints(array, lost);
+        self.rarely(ints, false, |it, next| {
+            let floats = it.b.ins().iconst(I8, ArrayKind::Floats as i64);
+            it.b.ins().store(TRUSTED, floats, array, Header::VARIANT);
+            it.b.ins().jump(next, &[]);
+        });
+        self.b.ins().jump(done, &[]);
+        self.b.switch_to_block(done);
+    }
+
+    /// Gives the new count.
+    fn count_ints(&mut self, array: Value, change: Value) -> Value {
         let before = self.b.ins().load(I32, TRUSTED, array, Header::COUNT);
-        let gone = self.b.ins().uextend(I32, was_int);
-        let others = self.b.ins().isub(before, gone);
-        let ints = self.b.ins().iadd_imm_u(others, i64::from(is_int));
-        self.b.ins().store(TRUSTED, ints, array, Header::COUNT);
-        if !is_int {
-            self.rarely(ints, false, |it, next| {
-                let floats = it.b.ins().iconst(I8, ArrayKind::Floats as i64);
-                it.b.ins().store(TRUSTED, floats, array, Header::VARIANT);
-                it.b.ins().jump(next, &[]);
-            });
-        }
+        let after = self.b.ins().iadd(before, change);
+        self.b.ins().store(TRUSTED, after, array, Header::COUNT);
+        after
     }
 }

@@ -35,8 +35,18 @@ pub(super) fn decode(item: u64) -> Value {
     if holds_int(item) { Value::int(sign_extend(item)) } else { Value::float(f64::from_bits(item)) }
 }
 
-/// Encodes the ints in place, if they all fit. Neither loop has a branch, so both are vectorised.
+/// Encodes the ints in place, if they all fit. No loop has a branch, so all are vectorised.
 pub(super) fn encode_all(ints: &mut [i64]) -> bool {
+    // One pass does it if none is negative, and otherwise a second undoes that.
+    let flip_marks = |ints: &mut [i64]| {
+        ints.iter_mut().fold(0, |all, int| {
+            all | std::mem::replace(int, *int ^ (INT_MARK << INT_BITS) as i64) as u64
+        })
+    };
+    if flip_marks(ints) < 1 << (INT_BITS - 1) {
+        return true;
+    }
+    flip_marks(ints);
     let shifted =
         ints.iter().fold(0, |all, &int| all | (int as u64).wrapping_add(1 << (INT_BITS - 1)));
     let fit = shifted <= INT_MASK;
