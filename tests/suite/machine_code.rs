@@ -12,6 +12,9 @@ crate::trials![
     a_tuple_from_either_branch_is_not_allocated,
     a_small_array_in_a_tiny_loop_is_not_allocated,
     a_loop_over_ints_and_floats_gets_a_copy_for_each,
+    a_stencil_between_int_zeros_is_vectorised,
+    a_loop_that_gives_floats_to_ints_has_no_checks_inside,
+    a_small_array_of_int_zeros_and_floats_is_not_allocated,
     a_tail_call_of_itself_is_a_loop,
     no_memory_is_writable_and_executable,
     a_script_is_interpreted_if_executable_memory_is_refused,
@@ -103,6 +106,23 @@ fn a_loop_over_ints_and_floats_gets_a_copy_for_each() {
     let ssa =
         ssa_of_f("fn f(a) { for i in 0..len(a) { a[i] = a[i] * a[i] } }", "f([1; 9]); f([1.0; 9])");
     assert_has(&ssa, &["f64x2 = float.mul", "checked.mul"], &[]);
+}
+
+fn a_stencil_between_int_zeros_is_vectorised() {
+    let source = "fn f(u, v) { for i in 1..len(u) - 1 { v[i] = u[i - 1] - 2 * u[i] + u[i + 1] } }";
+    let ssa = ssa_of_f(source, "f([0, 0.5, 1.5, 2.5, 3.5, 0], [0; 6])");
+    assert_has(&ssa, &["f64x2 = load item(mixed)", "guard_some_float"], &["generic"]);
+}
+
+fn a_loop_that_gives_floats_to_ints_has_no_checks_inside() {
+    let ssa = ssa_of_f("fn f(a) { for i in 1..len(a) { a[i] += 0.5 * i } }", "f([0; 9])");
+    let body = ssa.split("\nb").find(|block| block.contains("store item(mixed)")).unwrap();
+    assert_has(body, &["load item(mixed)"], &["guard", "mix ", "array_kind", "branch"]);
+}
+
+fn a_small_array_of_int_zeros_and_floats_is_not_allocated() {
+    let source = "fn f(x) { let q = [0; 3]; q[0] = x; q[2] += x; q[0] * q[2] + q[1] }";
+    assert_has(&ssa_of_f(source, "f(1.5)"), &["float.mul"], &["new_array", "generic", "store"]);
 }
 
 fn a_tail_call_of_itself_is_a_loop() {

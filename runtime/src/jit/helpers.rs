@@ -239,6 +239,7 @@ pub(super) extern "C" fn make_room(vm: &mut Vm, array: Gc<Array>, kind: usize) {
 
 pub(super) extern "C" fn mix(vm: &mut Vm, array: Gc<Array>) {
     array.mix(&mut vm.heap);
+    array.narrow();
 }
 
 /// `i64::MIN` stands for a power that is not an int, or that does not fit.

@@ -65,7 +65,7 @@ impl Builder {
             return Plan::just(move |it| it.compare_tuples(comparison, values, &items));
         }
 
-        if seen == [Tags::NUMBER; 2] && !self.feedback().unpredictable.get() {
+        if self.are_compared_as_floats(values, seen) && !self.feedback().unpredictable.get() {
             return Plan::just(move |it| it.compare_mixed(comparison, values));
         }
 

@@ -5,60 +5,15 @@ use super::{Builder, Built};
 use crate::bytecode::Comparison;
 use crate::heap::Kind;
 use crate::jit::helpers;
-use crate::jit::ssa::{IntOp, NodeId, Op, Place, Reason, Type};
-use crate::object::{ArrayKind, ArrayKinds, MapCursor, mixed};
+use crate::jit::ssa::{IntOp, NodeId, Op, Place, Reason};
+use crate::object::MapCursor;
 use crate::{Range, Tag, Tags};
 
-/// An array literal with more items is made by the generic form.
-const MOST_ITEMS: usize = 32;
 /// The types all of whose values are valid keys.
 const SURE_KEYS: Tags = Tags::INT.or(Tags::STR).or(Tags::BOOL).or(Tags::STRUCT);
 const SEQUENCES: Tags = Tags::ARRAY.or(Tags::TUPLE).or(Tags::STR);
 
 impl Builder {
-    /// The kinds of array to compile for.
-    pub(super) fn likely_kinds(&self, array: NodeId, seen: Tags) -> Vec<ArrayKind> {
-        let kinds = if seen.contains(Tag::Array) {
-            self.feedback().arrays()
-        } else {
-            ArrayKinds::default()
-        };
-        match self.graph[array].op {
-            // Inlined code has seen other callers' arrays too.
-            Op::NewArray(kind) if kinds.contains(kind) && !self.feedback().unpredictable.get() => {
-                vec![kind]
-            }
-            _ => kinds.iter().collect(),
-        }
-    }
-
-    /// The same for reading, where the code for mixed arrays does for floats as well.
-    pub(super) fn kinds_to_read(&self, array: NodeId, seen: Tags) -> Vec<ArrayKind> {
-        let mut kinds = self.likely_kinds(array, seen);
-        if kinds.contains(&ArrayKind::Mixed) {
-            kinds.retain(|&kind| kind != ArrayKind::Floats);
-        }
-        kinds
-    }
-
-    pub(super) fn has_kind(&mut self, array: NodeId, kinds: ArrayKinds) -> NodeId {
-        let of_numbers = kinds.iter().any(|kind| kind.item_tags().is_within(Tags::NUMBER));
-        let actual = self.load(Place::ArrayKind { of_numbers }, &[array]);
-        if kinds.0.is_power_of_two() {
-            return self.compare_int(actual, Comparison::Eq, kinds.0.into());
-        }
-        let common = self.int_op(IntOp::And, actual, kinds.0.into());
-        self.compare_int(common, Comparison::Ne, 0)
-    }
-
-    /// Checks the array's kind, and gives the address of its items.
-    pub(super) fn items_of(&mut self, array: NodeId, kinds: ArrayKinds) -> Built {
-        let has_kind = self.has_kind(array, kinds);
-        let fact = self.check(has_kind, Reason::Type)?;
-        let items = self.load(Place::ArrayItems, &[array]);
-        Ok(self.add(Op::Refine(Type::ANY), &[items, fact]))
-    }
-
     /// Checks that `key` is an int below the length at `place` in `container`.
     pub(super) fn position_in(&mut self, container: NodeId, place: Place, key: NodeId) -> Built {
         let check = |it: &mut Builder| {
@@ -69,19 +24,6 @@ impl Builder {
         };
         // No other inline case would take it, and unlike a branch, a guard can be proved or moved.
         if self.feedback().unpredictable.get() { check(self) } else { self.committed(check) }
-    }
-
-    pub(super) fn array_item(&mut self, value: NodeId, kind: ArrayKind, key: NodeId) -> Built {
-        let array = self.expect(value, Tags::ARRAY)?;
-        let also = if kind == ArrayKind::Mixed { ArrayKind::Floats } else { kind };
-        let items = self.items_of(array, ArrayKinds::from(kind).with(also))?;
-        let index = self.position_in(array, Place::ArrayLength, key)?;
-        if kind == ArrayKind::Mixed {
-            // If the array turns out to be one of floats, the load can be a plain one.
-            let actual = self.load(Place::ArrayKind { of_numbers: true }, &[array]);
-            return Ok(self.load(Place::Item(kind), &[items, index, actual]));
-        }
-        Ok(self.load(Place::Item(kind), &[items, index]))
     }
 
     fn tuple_item(&mut self, value: NodeId, key: NodeId) -> Built {
@@ -158,33 +100,7 @@ impl Builder {
         [container, key, value]: [NodeId; 3],
         seen: [Tags; 3],
     ) -> Plan<'static> {
-        let mut kinds = self.likely_kinds(container, seen[0]);
-        let is_mixing = kinds.contains(&ArrayKind::Mixed);
-        // Mixed is tested first, since a loop gets a copy with no tests for the other kinds of numbers.
-        kinds.sort_by_key(|&kind| kind != ArrayKind::Mixed);
-        // A mixed array takes ints and floats by different code. It may have been one of ints or of floats.
-        let stores = kinds.into_iter().flat_map(|kind| match kind {
-            ArrayKind::Mixed | ArrayKind::Floats | ArrayKind::Ints if is_mixing => {
-                vec![(kind, Tags::FLOAT), (kind, Tags::INT)]
-            }
-            _ => vec![(kind, kind.item_tags())],
-        });
-        let in_array = move |it: &mut Builder, (kind, tags): (ArrayKind, Tags)| {
-            let array = it.expect(container, Tags::ARRAY)?;
-            let mut items = it.items_of(array, kind.into())?;
-            let index = it.position_in(array, Place::ArrayLength, key)?;
-            let stored_as = if tags.is_within(kind.item_tags()) { kind } else { ArrayKind::Mixed };
-            let value = it.expect_item(value, stored_as, tags)?;
-            if (kind, stored_as) == (ArrayKind::Ints, ArrayKind::Mixed) {
-                it.rarely();
-                it.add(Op::Mix, &[array]);
-                items = it.items_of(array, stored_as.into())?;
-            } else if (kind, stored_as) == (ArrayKind::Floats, ArrayKind::Mixed) {
-                let mixed = it.int(stored_as as i64);
-                it.store(Place::ArrayKind { of_numbers: true }, &[array, mixed]);
-            }
-            Ok(it.store(Place::Item(stored_as), &[items, index, value, array]))
-        };
+        let in_array = move |it: &mut Builder, store| it.store_item([container, key, value], store);
         let in_map = move |it: &mut Builder| {
             let (map, entry) = it.map_entry(container, key, seen[1])?;
             it.cases(&[true, false], |it, &has_key| match has_key {
@@ -195,44 +111,9 @@ impl Builder {
             })
         };
         Plan::default()
-            .or_each(stores.filter(|(_, tags)| tags.overlaps(seen[2])), in_array)
+            .or_each(self.likely_stores(container, [seen[0], seen[2]]), in_array)
             .or_if(seen[0].contains(Tag::Map), in_map)
             .covering(seen[0], Tags::ARRAY | Tags::MAP)
-    }
-
-    /// Checks that `value` is of `tags`, and so can be stored in an array of `kind` as it is.
-    pub(super) fn expect_item(&mut self, value: NodeId, kind: ArrayKind, tags: Tags) -> Built {
-        let value = if kind == ArrayKind::Values { value } else { self.expect(value, tags)? };
-        if kind == ArrayKind::Mixed && tags == Tags::INT {
-            let fits = self.is_small(value, 1 << (mixed::INT_BITS - 1));
-            self.check(fits, Reason::Range)?;
-        }
-        Ok(value)
-    }
-
-    pub(super) fn plan_new_array<'a>(&self, items: &'a [NodeId]) -> Plan<'a> {
-        let seen = self.feedback().arrays();
-        let plan = Plan::new(seen.contains(ArrayKind::Mixed));
-        // An array of values takes anything, so it is tried last.
-        let kinds =
-            [ArrayKind::Floats, ArrayKind::Ints, ArrayKind::Bools, ArrayKind::Values].into_iter();
-        let wanted = |&kind: &ArrayKind| match items.len() {
-            0 => kind == ArrayKind::Values,
-            count => count <= MOST_ITEMS && seen.contains(kind),
-        };
-        plan.or_each(kinds.filter(wanted), move |it, kind| {
-            let checked: Built<Vec<_>> =
-                items.iter().map(|&item| it.expect_item(item, kind, kind.item_tags())).collect();
-            Ok(it.add(Op::NewArray(kind), &checked?))
-        })
-    }
-
-    /// An array of `items`, if it is small enough to make inline.
-    pub(super) fn array_of(&mut self, items: &[NodeId]) -> Option<NodeId> {
-        let tag = items.iter().fold(Tags::NONE, |tags, &item| tags | self.tags(item)).single();
-        (items.len() <= MOST_ITEMS).then(|| {
-            self.add(Op::NewArray(tag.map_or(ArrayKind::Values, ArrayKind::for_tag)), items)
-        })
     }
 
     pub(super) fn plan_unpack(&self, count: u32, sequence: NodeId, seen: Tags) -> Plan<'static> {

@@ -9,9 +9,10 @@
 //! | [`control`], [`unroll`] | The walk over the instructions: merges, branches and loops |
 //! | [`speculate`] | Guards, and choosing between the cases of an instruction |
 //! | [`operations`] | Which cases an operation has, and its generic form |
-//! | [`numbers`], [`comparisons`], [`mixed`], [`vectors`], [`records`], [`containers`], [`matrices`], [`contracts`], [`intrinsics`] | The inline cases |
+//! | [`numbers`], [`comparisons`], [`mixed`], [`vectors`], [`records`], [`containers`], [`arrays`], [`matrices`], [`contracts`], [`intrinsics`] | The inline cases |
 //! | [`calls`], [`inline`], [`c_calls`] | Calls |
 
+mod arrays;
 mod c_calls;
 mod calls;
 mod comparisons;
@@ -92,7 +93,7 @@ struct Builder {
     /// For a loop's phi, the type that it starts with: a guess for code that has no feedback.
     guesses: FxHashMap<NodeId, Tags>,
     /// For the sums that [`Builder::sum_of_mixed`] makes: the same as a float, and a bound on the int.
-    sums: FxHashMap<NodeId, Small>,
+    sums: FxHashMap<NodeId, (Small, u64)>,
     regions: FxHashMap<Gc<Function>, Rc<Region>>,
     roots: FxHashMap<NodeId, Value>,
     /// Work done beyond making nodes, which counts against the budget.

@@ -1,5 +1,7 @@
 //! Inline arithmetic.
 
+use std::rc::Rc;
+
 use super::operations::Plan;
 use super::{Builder, Built};
 use crate::bytecode::{BinaryOp, Comparison, UnaryOp};
@@ -56,6 +58,14 @@ impl Builder {
         let all_ints = seen.iter().all(|tags| tags.contains(Tag::Int));
         let any_float = seen.iter().any(|tags| tags.contains(Tag::Float))
             && seen.iter().all(|it| it.overlaps(Tags::NUMBER));
+        let floats = Rc::new(floats);
+        // Where there has to be a branch anyway, it may as well spare the conversions.
+        let is_mixed = all_ints && any_float && values.iter().all(|&value| self.is_mixed(value));
+        let of_floats = Rc::clone(&floats);
+        let unconverted_case = move |builder: &mut Builder| {
+            let checked = builder.expect_all(values, Tags::FLOAT)?;
+            of_floats(builder, checked)
+        };
         let float_case = move |builder: &mut Builder| {
             if all_ints {
                 let mut has_float = builder.graph.bool(false);
@@ -79,6 +89,7 @@ impl Builder {
         };
         let all_seen = seen.into_iter().fold(Tags::NONE, Tags::or);
         Plan::default()
+            .or_if(is_mixed && N > 1, unconverted_case)
             .or_if(any_float, float_case)
             .or_if(all_ints, int_case)
             .covering(all_seen, Tags::NUMBER)
@@ -86,10 +97,18 @@ impl Builder {
 
     pub(super) fn expect_ints<const N: usize>(
         &mut self,
+        values: [NodeId; N],
+    ) -> Built<[NodeId; N]> {
+        self.expect_all(values, Tags::INT)
+    }
+
+    fn expect_all<const N: usize>(
+        &mut self,
         mut values: [NodeId; N],
+        tags: Tags,
     ) -> Built<[NodeId; N]> {
         for value in &mut values {
-            *value = self.expect(*value, Tags::INT)?;
+            *value = self.expect(*value, tags)?;
         }
         Ok(values)
     }
@@ -127,6 +146,7 @@ impl Builder {
         if let Some(plan) = self.plan_vectors(op, values, seen) {
             return plan;
         }
+        let seen = self.without_needless_guards(op, values, seen);
         let both = seen[0] | seen[1];
         let bits =
             |op: IntOp| Plan::just(move |it| it.bitwise(op, values)).covering(both, Tags::INT);
@@ -137,9 +157,9 @@ impl Builder {
                 move |it, [a, b]| it.checked(int, a, b),
                 move |it, ab| Ok(it.add(Op::Float(float), &ab)),
             );
-            match self.bounds_of_sum(values) {
-                Some(bounds) if int != IntOp::Mul && plan.cases.len() > 1 => {
-                    Plan::just(move |it| Ok(it.sum_of_mixed(int, values, bounds)))
+            match self.bound_of_sum(op, values) {
+                Some(bound) if plan.cases.len() > 1 => {
+                    Plan::just(move |it| Ok(it.sum_of_mixed((int, float), values, bound)))
                 }
                 _ => plan,
             }

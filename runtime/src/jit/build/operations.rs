@@ -120,6 +120,8 @@ impl Builder {
             }
         })?;
         match operation {
+            // Float arithmetic takes either type from a mixed array, so any guard is left to the user.
+            _ if self.is_mixed_item(value) => Ok(value),
             Operation::Index | Operation::Item | Operation::Field(_) | Operation::Load(_) => {
                 self.speculate(value, self.feedback().result(), Reason::Result)
             }

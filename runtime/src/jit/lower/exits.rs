@@ -17,6 +17,13 @@ use crate::jit::ssa::{NodeId, Op, State};
 
 impl Lowering<'_> {
     pub(super) fn guard(&mut self, id: NodeId) {
+        self.fail_at_random(id);
+        let (condition, truth) = self.condition(self.graph[id].inputs[0]);
+        self.exit_if(id, condition, !truth);
+    }
+
+    /// Only under the stress switch.
+    pub(super) fn fail_at_random(&mut self, id: NodeId) {
         if let Some(fuse) = self.addresses.fuse {
             let address = self.word_constant(fuse);
             let before = self.b.ins().load(I64, TRUSTED, address, 0);
@@ -25,8 +32,6 @@ impl Lowering<'_> {
             let has_blown = self.b.ins().icmp_imm_u(IntCC::Equal, left, 0);
             self.exit_if(id, has_blown, true);
         }
-        let (condition, truth) = self.condition(self.graph[id].inputs[0]);
-        self.exit_if(id, condition, !truth);
     }
 
     /// Takes the node's exit if `condition` equals `when`.

@@ -2,18 +2,15 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I8, I32, I64};
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::values::Held;
-use super::{Lowering, TRUSTED};
+use super::{Lowering, TRUSTED, UNALIGNED};
 use crate::heap::Header;
 use crate::jit::helpers;
 use crate::jit::ssa::{NodeId, Place};
 use crate::object::{ArrayKind, Entry, Record};
 use crate::{Array, Function, Key, Map, Matrix, Str, Tag, Tags};
-
-/// Items are aligned to their own size, not to that of a pair.
-const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 
 impl Lowering<'_> {
     fn scaled(&mut self, base: Value, index: Value, size: usize) -> Value {
@@ -53,7 +50,7 @@ impl Lowering<'_> {
                 if tail { Function::TAIL_ARITY } else { Function::PLAIN_ARITY },
             ),
             Place::ArrayLength => word(self, Array::LEN),
-            Place::ArrayKind { .. } => self.b.ins().uload8(I64, TRUSTED, base, Header::VARIANT),
+            Place::ArrayKind(_) => self.b.ins().uload8(I64, TRUSTED, base, Header::VARIANT),
             Place::ArrayItems => word(self, Array::ITEMS),
             Place::MatrixRows => word(self, Matrix::ROWS),
             Place::MatrixCols => word(self, Matrix::COLS),
@@ -159,7 +156,7 @@ impl Lowering<'_> {
             }
             Place::EntryValue => (base, 0),
             Place::ArrayLength => return self.store_payload(value, base, Array::LEN),
-            Place::ArrayKind { .. } => {
+            Place::ArrayKind(_) => {
                 let kind = self.word(value);
                 self.b.ins().istore8(TRUSTED, kind, base, Header::VARIANT);
                 return;
@@ -184,13 +181,14 @@ impl Lowering<'_> {
         }
     }
 
-    /// For any kind but the mixed one.
+    /// A mixed array's count of ints is left to the caller.
     pub(super) fn store_item(&mut self, kind: ArrayKind, value: NodeId, base: Value, offset: i32) {
         let item = match kind {
             ArrayKind::Values => return self.store_value(value, base, offset),
             ArrayKind::Bools => self.payload_as(value, I8),
-            ArrayKind::Floats if self.payload_type(value).is_vector() => self.payload(value),
+            ArrayKind::Floats if self.payload_type(value).is_vector() => self.pair_to_store(value),
             ArrayKind::Floats => self.payload_as(value, F64),
+            ArrayKind::Mixed => self.mixed_int(value),
             _ => self.word(value),
         };
         self.b.ins().store(UNALIGNED, item, base, offset);

@@ -3,7 +3,7 @@
 //! | File | Job |
 //! |---|---|
 //! | [`values`] | How a node's type decides the machine values that hold it |
-//! | [`numbers`], [`memory`], [`allocation`], [`calls`], [`c_calls`] | The ops |
+//! | [`numbers`], [`memory`], [`mixed`], [`allocation`], [`calls`], [`c_calls`] | The ops |
 //! | [`exits`] | The cold paths back to the interpreter |
 //! | [`stubs`] | The few pieces of machine code that all compilations share |
 //!
@@ -37,6 +37,8 @@ use super::ssa::{BlockId, Graph, NodeId, Op, Site, StateId, find_loops};
 
 /// Every access is to memory that exists, and is aligned unless it is of a vector.
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+/// Items are aligned to their own size, not to that of a pair.
+const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 
 /// Fills in `table` too, which must stay where it is for as long as the code.
 pub(super) fn lower(
@@ -62,6 +64,7 @@ pub(super) fn lower(
         parameters: Vec::new(),
         held: vec![None; graph.nodes.len()],
         mixed_items: FxHashMap::default(),
+        unconverted: FxHashMap::default(),
         prefers_float: values::payloads_used_as_floats(graph),
         blocks: FxHashMap::default(),
         loop_depths: vec![0; graph.blocks.len()],
@@ -92,6 +95,8 @@ struct Lowering<'a> {
     held: Vec<Option<Held>>,
     /// The bits that each load from a mixed array has read.
     mixed_items: FxHashMap<NodeId, Value>,
+    /// The same bits taken for floats, and the pairs that are computed from such.
+    unconverted: FxHashMap<NodeId, Value>,
     prefers_float: fixedbitset::FixedBitSet,
     blocks: FxHashMap<BlockId, Block>,
     loop_depths: Vec<u32>,
@@ -181,6 +186,7 @@ impl Lowering<'_> {
         let successors = &self.graph[node.block].successors;
         match node.op {
             Op::Guard => self.guard(id),
+            Op::GuardSomeFloat => self.guard_some_float(id),
             Op::Poll { stack } => {
                 // An atomic load, so that Cranelift does not take it for the same in every iteration.
                 let address = self.word_constant(self.addresses.stop_word);
@@ -194,10 +200,7 @@ impl Lowering<'_> {
                 self.exit_if(id, must_leave, true);
             }
             Op::Store { place, keeps_tag } => self.store(place, keeps_tag, &node.inputs),
-            Op::Mix => {
-                let array = self.word(node.inputs[0]);
-                self.call_preserving(super::helpers::mix as _, array, 0);
-            }
+            Op::Mix { .. } => self.mix(node.inputs[0]),
             Op::MakeRoom(kind) => self.make_room(id, kind),
             Op::Jump => {
                 let target = &self.graph[successors[0]];

@@ -145,9 +145,18 @@ impl Lowering<'_> {
     }
 
     fn float(&mut self, id: NodeId, op: FloatOp) -> Value {
-        let ty = self.payload_type(id);
-        let x: Vec<_> =
-            self.graph[id].inputs.iter().map(|&input| self.payload_as(input, ty)).collect();
+        let (ty, inputs) = (self.payload_type(id), &self.graph[id].inputs);
+        let exact = Vec::from_iter(inputs.iter().map(|&input| self.payload_as(input, ty)));
+        if ty.is_vector() && inputs.iter().any(|input| self.unconverted.contains_key(input)) {
+            let hope = |(input, exact)| *self.unconverted.get(input).unwrap_or(exact);
+            let hoped = Vec::from_iter(inputs.iter().zip(&exact).map(hope));
+            let hoped = self.float_op(op, &hoped);
+            self.unconverted.insert(id, hoped);
+        }
+        self.float_op(op, &exact)
+    }
+
+    fn float_op(&mut self, op: FloatOp, x: &[Value]) -> Value {
         let ins = self.b.ins();
         match op {
             FloatOp::Add => ins.fadd(x[0], x[1]),

@@ -174,7 +174,9 @@ impl Lowering<'_> {
             (from, _) if from == to => value,
             (I8, I64) => self.b.ins().uextend(I64, value),
             (I64, I8) => self.b.ins().ireduce(I8, value),
-            (I64, F64) | (F64, I64) => self.b.ins().bitcast(to, MemFlagsData::new(), value),
+            (from, _) if from.bits() == to.bits() => {
+                self.b.ins().bitcast(to, MemFlagsData::new(), value)
+            }
             _ => {
                 let word = self.cast(value, I64);
                 self.cast(word, to)

@@ -43,7 +43,7 @@ fn is_needless(graph: &Graph, copy: NodeId, dominators: &Dominators) -> bool {
     let original = graph.unrefined(graph[copy].inputs[0]);
     let may_change_original = |node: NodeId| match graph[node].op {
         Op::Store { place, .. } if !Effects::ARRAYS.may_change(place) => false,
-        Op::Store { .. } | Op::MakeRoom(_) | Op::Mix => {
+        Op::Store { .. } | Op::MakeRoom(_) | Op::Mix { .. } => {
             let array = owner(graph, graph[node].inputs[0]);
             let is_new = graph[array].op.allocates() && is_newer(array);
             !is_new && !are_distinct(graph, array, original)

@@ -33,6 +33,7 @@ pub(super) fn remove_scaffolding(graph: &mut Graph) -> usize {
             Op::Assume => graph.replace(node, always),
             Op::Refine(Type::ANY) => graph.replace(node, graph[node].inputs[0]),
             Op::Jump => graph[node].exit = None,
+            _ if graph.kind_hint(node).is_some() => _ = graph[node].inputs.pop(),
             _ => {}
         }
     }

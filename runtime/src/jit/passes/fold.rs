@@ -61,10 +61,12 @@ pub(in crate::jit) fn fold(graph: &mut Graph, node: NodeId) -> Option<NodeId> {
         (Op::Payload, &[x]) => (graph[x].ty.tags == Tags::INT).then_some(x),
         (Op::ToFloat, &[x]) if graph[x].ty.is(Tags::FLOAT) => Some(x),
         (Op::ToFloat, &[x]) => Some(graph.constant(Value::float(graph.scalar(x)?.to_float()?))),
-        (Op::Load(Place::Item(ArrayKind::Mixed)), &[items, index, kind]) => {
-            if graph.as_int(kind) == Some(ArrayKind::Floats as i64) {
-                graph.rewrite(node, Op::Load(Place::Item(ArrayKind::Floats)), &[items, index]);
-                graph[node].ty = Tags::FLOAT.into();
+        (_, [access @ .., kind]) if graph.kind_hint(node).is_some() => {
+            if graph.as_int(*kind) == Some(ArrayKind::Floats as i64) {
+                let place = Place::Item(ArrayKind::Floats);
+                let plain = if let Op::Load(_) = op { Op::Load(place) } else { Op::store(place) };
+                graph.rewrite(node, plain, access);
+                graph[node].ty = graph.infer(node);
             }
             None
         }

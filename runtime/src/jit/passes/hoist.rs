@@ -15,7 +15,7 @@
 //! doubles the code and so the wait for it, and cannot hoist from under a condition.
 
 use super::memory::{Location, Writes};
-use crate::jit::ssa::{Dominators, Graph, Loop, NodeId, Op, Reason, find_loops};
+use crate::jit::ssa::{Dominators, Graph, Loop, NodeId, Op, Place, Reason, find_loops};
 
 pub(super) fn run(graph: &mut Graph) -> usize {
     let dominators = Dominators::of(graph);
@@ -23,6 +23,17 @@ pub(super) fn run(graph: &mut Graph) -> usize {
 }
 
 pub(super) fn out_of(graph: &mut Graph, it: &Loop, dominators: &Dominators) -> usize {
+    let mixes = |graph: &Graph| {
+        let nodes = graph.nodes_in(&it.blocks);
+        nodes.into_iter().filter(|&node| matches!(graph[node].op, Op::Mix { .. })).count()
+    };
+    let before = mixes(graph);
+    let hoisted = sweep(graph, it, dominators);
+    // Once the arrays have been mixed, the checks of their kinds can follow.
+    if mixes(graph) < before { hoisted + sweep(graph, it, dominators) } else { hoisted }
+}
+
+fn sweep(graph: &mut Graph, it: &Loop, dominators: &Dominators) -> usize {
     let (writes, entry_state) = (Writes::of(graph, it), it.entry_state(graph));
     let mut hoisted = 0;
     for &block in it.blocks.iter().filter(|&&block| !graph[block].cold).collect::<Vec<_>>() {
@@ -33,6 +44,10 @@ pub(super) fn out_of(graph: &mut Graph, it: &Loop, dominators: &Dominators) -> u
                 .as_ref()
                 .zip(Location::of(graph, node))
                 .is_some_and(|(writes, it)| !writes.may_change(graph, it)),
+            (Op::Mix { movable }, _) => {
+                let may_go_back = |it: &Writes| it.effects.may_change(Place::ArrayItems);
+                movable && !writes.as_ref().is_none_or(may_go_back)
+            }
             // A script's condition is often there to keep an index or a sum in range, and seldom to test a type.
             (op, Some(exit)) if op.is_check() && exit.movable && entry_state.is_some() => {
                 always_runs

@@ -18,7 +18,9 @@ use rustc_hash::FxHashMap;
 use super::memory::{Location, Writes};
 use crate::Tags;
 use crate::heap::Kind;
-use crate::jit::ssa::{BlockId, Detail, Exit, Graph, Loop, NodeId, Op, Place, Type, find_loops};
+use crate::jit::ssa::{
+    BlockId, Detail, Exit, Grain, Graph, Loop, NodeId, Op, Place, Type, find_loops,
+};
 use crate::object::ArrayKind;
 
 /// The oldest knowledge is dropped past this, to keep the pass linear.
@@ -80,10 +82,10 @@ fn learn(known: &mut Known, location: Location, value: NodeId) {
 }
 
 fn learn_kind(graph: &mut Graph, known: &mut Known, base: NodeId, kind: ArrayKind) {
-    for of_numbers in [true, false] {
+    for grain in [Grain::Exact, Grain::FloatsAsMixed, Grain::NumbersAsOne] {
         learn(
             known,
-            Location { place: Place::ArrayKind { of_numbers }, base, index: None },
+            Location { place: Place::ArrayKind(grain), base, index: None },
             graph.int(kind as i64),
         );
     }

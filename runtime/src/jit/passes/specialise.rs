@@ -17,12 +17,12 @@ use super::copy::{self, Twin};
 use super::memory::Writes;
 use crate::bytecode::Comparison;
 use crate::jit::ssa::{
-    BlockId, Effects, Graph, Inputs, IntOp, Loop, NodeId, Op, Place, Type, find_loops,
+    BlockId, Effects, Grain, Graph, Inputs, IntOp, Loop, NodeId, Op, Place, Type, find_loops,
 };
 use crate::object::ArrayKind;
 use crate::{Tag, Tags};
 
-const KIND: Op = Op::Load(Place::ArrayKind { of_numbers: true });
+const KIND: Op = Op::Load(Place::ArrayKind(Grain::Exact));
 
 pub(super) fn run(graph: &mut Graph) -> usize {
     let is_mixed =
@@ -44,7 +44,7 @@ pub(super) fn run(graph: &mut Graph) -> usize {
     copies
 }
 
-/// What a loop's branches ask about, and that can be taken to be all of one type.
+/// What a loop's branches and mixed accesses ask about, and that can be taken to be all of one type.
 #[derive(Default)]
 struct Subjects {
     /// Loads of the kinds of arrays that are the same in each iteration.
@@ -68,6 +68,10 @@ impl Subjects {
             .map(|&block| &graph[graph.end_of(block)])
             .filter(|end| end.op == Op::Branch);
         let mut pending = Vec::from_iter(branches.map(|branch| branch.inputs[0]));
+        if tag == Tag::Float {
+            let nodes = graph.nodes_in(&it.blocks);
+            pending.extend(nodes.into_iter().filter_map(|node| graph.kind_hint(node)));
+        }
         let mut subjects = Subjects::default();
         while let Some(id) = pending.pop() {
             let node = &graph[id];

@@ -9,8 +9,12 @@
 //!                                           c[i] = a[i] * k
 //! ```
 //!
-//! The loop must have no checks left, and no phi but its counter, so no sum is ever reordered. Each lane
-//! does the operations of one iteration, and so gives the same bits.
+//! The loop must have no phi but its counter, so no sum is ever reordered. Each lane does the operations
+//! of one iteration, and so gives the same bits.
+//!
+//! The items of a mixed array must be wanted only as floats, and loading a pair converts them. The only
+//! checks that may be left are those that some such item is a float. They must come before any store, so
+//! that they can exit to the first of the two iterations.
 //!
 //! Pairing moves an access of iteration `i + 1` ahead of the accesses that follow it in iteration `i`.
 //! That matters only if one of those is to the same address and one of the two is a store. Two names may
@@ -30,7 +34,7 @@ const LANES: i64 = 2;
 /// The body is repeated, to halve the cost of counting.
 const COPIES: i64 = 2;
 const MOST_ACCESSES: usize = 16;
-const FLOATS: Place = Place::Item(ArrayKind::Floats);
+const MIXED: Place = Place::Item(ArrayKind::Mixed);
 
 pub(super) fn run(graph: &mut Graph) -> usize {
     let mut vectorised = 0;
@@ -41,6 +45,22 @@ pub(super) fn run(graph: &mut Graph) -> usize {
         }
     }
     vectorised
+}
+
+/// If `condition` equals `truth` just when one of some mixed items is a float: their loads.
+fn some_float_of(graph: &Graph, condition: NodeId, truth: bool) -> Option<Inputs> {
+    match (graph[condition].op, truth, &graph[condition].inputs[..]) {
+        (Op::Is(Tags::FLOAT), true, &[item]) | (Op::Is(Tags::INT), false, &[item]) => {
+            (graph[item].op == Op::Load(MIXED)).then(|| [item][..].into())
+        }
+        (Op::Not, _, &[inner]) => some_float_of(graph, inner, !truth),
+        (Op::Or, true, &[a, b]) | (Op::And, false, &[a, b]) => {
+            let mut items = some_float_of(graph, a, truth)?;
+            items.extend(some_float_of(graph, b, truth)?);
+            (items.len() <= MOST_ACCESSES).then_some(items)
+        }
+        _ => None,
+    }
 }
 
 struct Candidate<'a> {
@@ -66,6 +86,12 @@ impl<'a> Candidate<'a> {
         let is_float = |&input: &NodeId| graph[input].ty.tags == Tags::FLOAT;
         // Every int in the body is the counter plus something that does not change.
         let moves = |input: NodeId| !it.is_invariant(graph, input);
+        let is_mixed_item = |input| moves(input) && graph[input].op == Op::Load(MIXED);
+        let first_store = body.iter().position(|&node| matches!(graph[node].op, Op::Store { .. }));
+        let can_resume = |guard: NodeId| {
+            let is_at_hand = |value| value == counted.counter || !moves(value);
+            graph[guard].exit.is_some_and(|exit| graph[exit.state].real_values().all(is_at_hand))
+        };
         let is_supported = |&node: &NodeId| {
             let inputs = &graph[node].inputs;
             match graph[node].op {
@@ -76,8 +102,19 @@ impl<'a> Candidate<'a> {
                 Op::Float(op) => {
                     !matches!(op, FloatOp::Fma | FloatOp::RoundToF32) && inputs.iter().all(is_float)
                 }
-                Op::Load(FLOATS) => !moves(inputs[0]),
-                Op::Store { place: FLOATS, .. } => {
+                Op::ToFloat | Op::Is(_) => is_mixed_item(inputs[0]),
+                Op::Refine(_) => is_float(&node) && is_mixed_item(inputs[0]),
+                // Only guards can use these, and they go back to the items.
+                Op::Not | Op::And | Op::Or => true,
+                Op::Guard => {
+                    !first_store.is_some_and(|store| body[store..].contains(&node))
+                        && can_resume(node)
+                        && some_float_of(graph, inputs[0], true).is_some_and(|items| {
+                            items.iter().all(|&item| moves(graph[item].inputs[1]))
+                        })
+                }
+                Op::Load(Place::Item(ArrayKind::Floats | ArrayKind::Mixed)) => !moves(inputs[0]),
+                Op::Store { place: Place::Item(ArrayKind::Floats | ArrayKind::Mixed), .. } => {
                     !moves(inputs[0]) && moves(inputs[1]) && is_float(&inputs[2])
                 }
                 _ => false,
@@ -119,7 +156,8 @@ impl<'a> Candidate<'a> {
         let counter = graph.add_phi(vector_header, &[self.counted.first]);
         graph[self.counted.counter].inputs[0] = counter;
         if let Some(poll) = self.poll {
-            self.copy_poll(graph, poll, vector_header, counter);
+            let copy = graph.append(vector_header, graph[poll].op, &[]);
+            graph[copy].exit = self.exit_at(graph, poll, counter);
         }
         let goes_on =
             graph.append(vector_header, Op::CompareInts(Comparison::Lt), &[counter, limit]);
@@ -180,13 +218,11 @@ impl<'a> Candidate<'a> {
         limit
     }
 
-    fn copy_poll(&self, graph: &mut Graph, poll: NodeId, block: BlockId, counter: NodeId) {
-        let copy = graph.append(block, graph[poll].op, &[]);
+    /// The exit of `node`, for the iteration `counter`.
+    fn exit_at(&self, graph: &mut Graph, node: NodeId, counter: NodeId) -> Option<Exit> {
         let recount =
             |_: &mut Graph, value| if value == self.counted.counter { counter } else { value };
-        graph[copy].exit = graph[poll]
-            .exit
-            .map(|exit| Exit { state: graph.map_state(exit.state, recount), ..exit });
+        graph[node].exit.map(|exit| Exit { state: graph.map_state(exit.state, recount), ..exit })
     }
 
     /// Adds the work of the iterations `counter` and `counter + 1` to `block`.
@@ -194,6 +230,22 @@ impl<'a> Candidate<'a> {
         let mut copies = FxHashMap::from_iter([(self.counted.counter, counter)]);
         for &node in &self.body {
             let (op, mut inputs) = (graph[node].op, graph[node].inputs.clone());
+            match op {
+                Op::Is(_) | Op::Not | Op::And | Op::Or => continue,
+                Op::ToFloat | Op::Refine(_) => {
+                    copies.insert(node, copies[&inputs[0]]);
+                    continue;
+                }
+                Op::Guard => {
+                    let items = some_float_of(graph, inputs[0], true).expect("it is supported");
+                    let pairs = Inputs::from_iter(items.iter().map(|item| copies[item]));
+                    let guard = graph.insert(block, Op::GuardSomeFloat, &pairs);
+                    let exit = self.exit_at(graph, node, counter);
+                    graph[guard].exit = exit.map(|exit| exit.moved_to(exit.state));
+                    continue;
+                }
+                _ => {}
+            }
             let is_fixed_load = matches!(op, Op::Load(_)) && self.it.is_invariant(graph, inputs[1]);
             for input in &mut inputs {
                 *input = match copies.get(input) {
@@ -206,6 +258,9 @@ impl<'a> Candidate<'a> {
             }
             let mut copy = graph.insert(block, op, &inputs);
             if is_fixed_load {
+                if graph[copy].ty.tags != Tags::FLOAT {
+                    copy = graph.insert(block, Op::ToFloat, &[copy]);
+                }
                 copy = graph.insert(block, Op::Splat, &[copy]);
             } else if let Op::Load(_) = op {
                 graph[copy].ty = Type::FLOAT_PAIR;

@@ -28,7 +28,7 @@ use std::ops::{Index, IndexMut};
 pub(super) use cfg::{Dominators, Loop, find_loops};
 pub(super) use exit::{Exit, Reason, Removed, Site, State, StateId};
 pub(super) use op::{FloatOp, IntOp, Op};
-pub(super) use place::{Effects, Place};
+pub(super) use place::{Effects, Grain, Place};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 pub(super) use types::{Detail, Type};

@@ -21,6 +21,8 @@ pub(in crate::jit) enum Op {
 
     /// `(condition)`: exits unless it is true.
     Guard,
+    /// `(pairs…)` as loaded from mixed arrays: exits if, in either lane, all the items are ints.
+    GuardSomeFloat,
     /// `(condition)`: it is true here, because of a branch or a proof. It stays where it is.
     Assume,
     /// `(value, fact)`: the same value, with what the fact has shown of it. If that is not a type,
@@ -77,14 +79,15 @@ pub(in crate::jit) enum Op {
     /// `(address…)`, as the place describes. That of a mixed item may also have the array's kind.
     Load(Place),
     /// `(address…, value)`, and then the array or map if the address is only of its storage. With
-    /// `keeps_tag`, the place is known to have the value's tag already.
+    /// `keeps_tag`, the place is known to have the value's tag already. A mixed item may have the array's
+    /// kind last.
     Store {
         place: Place,
         keeps_tag: bool,
     },
     /// `(link, slots…)`: a record. Nil stands for no link.
     New(Kind),
-    /// `(items…)`
+    /// `(items…)`. Those of a mixed one are all small ints.
     NewArray(ArrayKind),
     /// `(count)`: an empty array with room for that many items.
     Room,
@@ -92,8 +95,11 @@ pub(in crate::jit) enum Op {
     Prefix,
     /// `(array)`: sees to it that the array has this kind and room for one more item, or exits.
     MakeRoom(ArrayKind),
-    /// `(array)` of ints: makes it a mixed one, if its ints are small enough.
-    Mix,
+    /// `(array)`: if it is one of ints that are small enough, makes it a mixed one. No script can tell,
+    /// so this may be done early, unless that has been tried in vain.
+    Mix {
+        movable: bool,
+    },
     /// `(value)`: the same value, by a way that no optimiser can follow.
     Keep,
 
@@ -200,7 +206,7 @@ impl Op {
 
     /// Like a pure op, except that it may exit.
     pub fn is_check(self) -> bool {
-        matches!(self, Op::Guard | Op::Checked(_))
+        matches!(self, Op::Guard | Op::GuardSomeFloat | Op::Checked(_))
     }
 
     /// Whether it may be dropped if nothing uses it.
@@ -224,6 +230,18 @@ impl Op {
 }
 
 impl Graph {
+    /// The input of a mixed load or store that is its array's kind. Once that is known to be floats, the
+    /// access can be a plain one.
+    pub fn kind_hint(&self, access: NodeId) -> Option<NodeId> {
+        match (self[access].op, &self[access].inputs[..]) {
+            (Op::Load(Place::Item(ArrayKind::Mixed)), &[_, _, kind])
+            | (Op::Store { place: Place::Item(ArrayKind::Mixed), .. }, &[_, _, _, _, kind]) => {
+                Some(kind)
+            }
+            _ => None,
+        }
+    }
+
     /// What the node may write, apart from the place of a store.
     pub fn effects(&self, node: NodeId) -> Effects {
         match self[node].op {
@@ -232,13 +250,12 @@ impl Graph {
             | Op::CallC { effects, .. } => effects,
             Op::Call { .. } => Effects::ALL,
             Op::MakeRoom(_) => Effects::ARRAY_LAYOUT,
-            Op::Mix => Effects::WIDENING,
-            Op::Store { place: Place::ArrayKind { .. }, .. } => Effects::ARRAY_KIND,
-            // The last int to leave a mixed array makes it one of floats.
+            Op::Mix { .. } => Effects::MIXING,
+            Op::Store { place: Place::ArrayKind(_), .. } => Effects::ARRAY_KIND,
             Op::Store { place: Place::Item(ArrayKind::Mixed), .. }
                 if self[self[node].inputs[2]].ty.is(Tags::FLOAT) =>
             {
-                Effects::WIDENING
+                Effects::UNMIXING
             }
             _ => Effects::NONE,
         }

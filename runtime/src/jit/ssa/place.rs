@@ -38,10 +38,8 @@ pub(in crate::jit) enum Place {
 
     /// `(array)`
     ArrayLength,
-    /// `(array)`: its kind's bit. Unless `of_numbers`, the reader does not tell the kinds of numbers apart.
-    ArrayKind {
-        of_numbers: bool,
-    },
+    /// `(array)`: its kind's bit.
+    ArrayKind(Grain),
     /// `(array)`: the address of its items.
     ArrayItems,
     /// `(items, index)`
@@ -75,6 +73,15 @@ pub(in crate::jit) enum Place {
     EntryKeyForm,
     /// `(entry)` whose form is a tag.
     EntryKey,
+}
+
+/// How finely the reader of an array's kind tells kinds apart. The less it does, the less can change
+/// what it sees.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(in crate::jit) enum Grain {
+    Exact,
+    FloatsAsMixed,
+    NumbersAsOne,
 }
 
 impl Place {
@@ -114,9 +121,9 @@ impl Place {
         match self {
             Place::Field { .. } => Effects::FIELDS,
             Place::Variable { fixed: false, .. } => Effects::VARIABLES,
-            Place::ArrayKind { of_numbers: true } => Effects::ARRAY_KIND | Effects::WIDENING,
-            Place::ArrayKind { of_numbers: false } => Effects::ARRAY_STORAGE,
-            Place::ArrayItems => Effects::ARRAY_STORAGE,
+            Place::ArrayKind(Grain::Exact) => Effects::ARRAY_KIND | Effects::WIDENING,
+            Place::ArrayKind(Grain::FloatsAsMixed) => Effects::ARRAY_STORAGE | Effects::MIXING,
+            Place::ArrayKind(Grain::NumbersAsOne) | Place::ArrayItems => Effects::ARRAY_STORAGE,
             Place::ArrayLength | Place::Item(_) => Effects::ARRAY_CONTENTS,
             Place::MapLength | Place::MapEntry | Place::MapChanges | Place::NthEntry => {
                 Effects::MAPS
@@ -155,8 +162,11 @@ impl Effects {
     const ARRAY_STORAGE: Effects = Effects(8);
     const ARRAY_CONTENTS: Effects = Effects(16);
     pub const MAPS: Effects = Effects(32);
-    /// An array of ints may become mixed, and a mixed one floats, in place.
-    pub const WIDENING: Effects = Effects(64);
+    /// An array of ints may become mixed, in place.
+    pub const MIXING: Effects = Effects(64);
+    /// A mixed array may lose its last int, and so become one of floats.
+    pub const UNMIXING: Effects = Effects(128);
+    pub const WIDENING: Effects = Effects(Effects::MIXING.0 | Effects::UNMIXING.0);
     pub const ARRAY_LAYOUT: Effects = Effects(Effects::ARRAY_KIND.0 | Effects::ARRAY_STORAGE.0);
     pub const ARRAYS: Effects = Effects(Effects::ARRAY_LAYOUT.0 | Effects::ARRAY_CONTENTS.0);
     pub const ALL: Effects = Effects(u8::MAX);

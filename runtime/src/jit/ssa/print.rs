@@ -67,7 +67,7 @@ impl Graph {
             Place::Frozen { slot, .. } => format!("slot{slot}"),
             Place::Field { shape, slot } => format!("{}.{slot}", self.name(shape)),
             Place::Variable { slot, .. } => format!("variable{slot}"),
-            Place::ArrayKind { .. } => "array_kind".into(),
+            Place::ArrayKind(_) => "array_kind".into(),
             Place::Arity { .. } => "arity".into(),
             _ => snake_case(&place),
         }
@@ -78,6 +78,7 @@ impl Graph {
             Op::Register(register) => format!("register r{}", register.0),
             Op::Refine(_) => "refine".into(),
             Op::Poll { .. } => "poll".into(),
+            Op::Mix { .. } => "mix".into(),
             Op::CompareInts(comparison) => format!("int.{}", snake_case(&comparison)),
             Op::CompareFloats(comparison) => format!("float.{}", snake_case(&comparison)),
             Op::Int(op) => format!("int.{}", snake_case(&op)),

@@ -30,7 +30,7 @@ impl Array {
 
     /// A mixed array with no ints left is an array of floats.
     #[inline]
-    pub(super) fn narrow(&self) {
+    pub(crate) fn narrow(&self) {
         if self.kind() == ArrayKind::Mixed && self.header.count.get() == 0 {
             self.header.variant.set(ArrayKind::Floats as u8);
         }

@@ -1,0 +1,198 @@
+//! Inline code for making, reading and writing arrays, by their kinds.
+//!
+//! An array made as `[0; n]` and given floats goes from ints to mixed and perhaps on to floats, often
+//! inside one loop. A case for each kind would keep every check in that loop. So the code for mixed
+//! arrays does for all three: it takes floats as they are, and first [mixes](Op::Mix) an array of ints.
+
+use super::operations::Plan;
+use super::{Builder, Built};
+use crate::bytecode::Comparison;
+use crate::jit::ssa::{Grain, IntOp, NodeId, Op, Place, Reason, Type};
+use crate::object::{ArrayKind, ArrayKinds, mixed};
+use crate::{Tag, Tags};
+
+/// An array literal with more items is made by the generic form.
+const MOST_ITEMS: usize = 32;
+const FLOATS_OR_MIXED: ArrayKinds = ArrayKinds(ArrayKind::Floats as u8 | ArrayKind::Mixed as u8);
+const SMALL_INTS: i64 = 1 << (mixed::INT_BITS - 1);
+
+/// A case of a store: the kind of the array, and the types of the value.
+type Store = (ArrayKind, Tags);
+
+impl Builder {
+    /// The kinds of array to compile for.
+    pub(super) fn likely_kinds(&self, array: NodeId, seen: Tags) -> Vec<ArrayKind> {
+        let feedback = self.feedback();
+        let kinds =
+            if seen.contains(Tag::Array) { feedback.arrays() } else { ArrayKinds::default() };
+        match self.graph[array].op {
+            _ if feedback.unpredictable.get() => kinds.iter().collect(),
+            Op::NewArray(ArrayKind::Mixed) => kinds.with(ArrayKind::Mixed).iter().collect(),
+            // Inlined code has seen other callers' arrays too.
+            Op::NewArray(kind) if kinds.contains(kind) && !kinds.contains(ArrayKind::Mixed) => {
+                vec![kind]
+            }
+            _ => kinds.iter().collect(),
+        }
+    }
+
+    /// The same for reading.
+    pub(super) fn kinds_to_read(&self, array: NodeId, seen: Tags) -> Vec<ArrayKind> {
+        let mut kinds = self.likely_kinds(array, seen);
+        if kinds.contains(&ArrayKind::Mixed) {
+            kinds.retain(|&kind| kind != ArrayKind::Floats);
+            kinds.retain(|&kind| kind != ArrayKind::Ints || !self.mixes_to_read());
+        }
+        kinds
+    }
+
+    /// Not once that has failed, since each try at an array of large ints looks at them all.
+    fn mixes_to_read(&self) -> bool {
+        self.feedback().arrays().contains(ArrayKind::Ints) && !self.feedback().unpredictable.get()
+    }
+
+    pub(super) fn likely_stores(&self, array: NodeId, [seen, values]: [Tags; 2]) -> Vec<Store> {
+        let mut kinds = self.likely_kinds(array, seen);
+        let held = kinds.iter().fold(Tags::NONE, |tags, kind| tags | kind.item_tags());
+        let is_of_numbers = |kind: &ArrayKind| kind.item_tags().is_within(Tags::NUMBER);
+        // Feedback has the kind from before the store, which may have been the one to mix the array.
+        let is_mixing = kinds.contains(&ArrayKind::Mixed)
+            || (kinds.iter().any(is_of_numbers) && !(values & Tags::NUMBER).is_within(held));
+        let mut stores = Vec::new();
+        if is_mixing {
+            stores.push((ArrayKind::Mixed, Tags::FLOAT));
+            stores.extend(kinds.extract_if(.., |it| is_of_numbers(it)).map(|it| (it, Tags::INT)));
+            stores.sort_by_key(|&(kind, _)| kind != ArrayKind::Mixed);
+        }
+        stores.extend(kinds.into_iter().map(|kind| (kind, kind.item_tags())));
+        stores.retain(|(_, tags)| tags.overlaps(values));
+        stores
+    }
+
+    pub(super) fn has_kind(&mut self, array: NodeId, kinds: ArrayKinds) -> NodeId {
+        let grain = match kinds.iter().any(|kind| kind.item_tags().is_within(Tags::NUMBER)) {
+            _ if kinds == FLOATS_OR_MIXED => Grain::FloatsAsMixed,
+            true => Grain::Exact,
+            false => Grain::NumbersAsOne,
+        };
+        let actual = self.load(Place::ArrayKind(grain), &[array]);
+        if kinds.0.is_power_of_two() {
+            return self.compare_int(actual, Comparison::Eq, kinds.0.into());
+        }
+        let common = self.int_op(IntOp::And, actual, kinds.0.into());
+        self.compare_int(common, Comparison::Ne, 0)
+    }
+
+    /// Checks the array's kind, and gives the address of its items.
+    pub(super) fn items_of(&mut self, array: NodeId, kinds: ArrayKinds) -> Built {
+        let has_kind = self.has_kind(array, kinds);
+        let fact = self.check(has_kind, Reason::Type)?;
+        let items = self.load(Place::ArrayItems, &[array]);
+        Ok(self.add(Op::Refine(Type::ANY), &[items, fact]))
+    }
+
+    /// A literal such as `[0, 0, 0]` is made mixed from the start. Code that has taken it for one of ints
+    /// has a guard on that, and will be compiled again.
+    fn mix(&mut self, array: NodeId) {
+        let is_small = |&item: &NodeId| {
+            self.graph.as_int(item).is_some_and(|int| (-SMALL_INTS..SMALL_INTS).contains(&int))
+        };
+        match self.graph[array].op {
+            Op::NewArray(ArrayKind::Ints) if self.graph[array].inputs.iter().all(is_small) => {
+                self.graph[array].op = Op::NewArray(ArrayKind::Mixed);
+            }
+            Op::NewArray(ArrayKind::Mixed | ArrayKind::Floats) => {}
+            _ => {
+                let movable = !self.feedback().stays_in_loop.get();
+                self.add(Op::Mix { movable }, &[array]);
+            }
+        }
+    }
+
+    /// The [hint](crate::jit::ssa::Graph::kind_hint) for a mixed access. A mixed literal gets none, which
+    /// would keep it from being removed.
+    fn kind_hint(&mut self, array: NodeId) -> Option<NodeId> {
+        let is_literal = self.graph[array].op == Op::NewArray(ArrayKind::Mixed);
+        (!is_literal).then(|| self.load(Place::ArrayKind(Grain::Exact), &[array]))
+    }
+
+    pub(super) fn array_item(&mut self, value: NodeId, kind: ArrayKind, key: NodeId) -> Built {
+        let (array, is_mixed) = (self.expect(value, Tags::ARRAY)?, kind == ArrayKind::Mixed);
+        if is_mixed && self.mixes_to_read() {
+            self.mix(array);
+        }
+        let items = self.items_of(array, if is_mixed { FLOATS_OR_MIXED } else { kind.into() })?;
+        let mut inputs = vec![items, self.position_in(array, Place::ArrayLength, key)?];
+        if is_mixed {
+            inputs.extend(self.kind_hint(array));
+        }
+        Ok(self.load(Place::Item(kind), &inputs))
+    }
+
+    pub(super) fn store_item(
+        &mut self,
+        [container, key, value]: [NodeId; 3],
+        (kind, tags): Store,
+    ) -> Built {
+        let array = self.expect(container, Tags::ARRAY)?;
+        if (kind, tags) == (ArrayKind::Mixed, Tags::FLOAT) {
+            return self.store_among_ints(array, key, value);
+        }
+        let items = self.items_of(array, kind.into())?;
+        let index = self.position_in(array, Place::ArrayLength, key)?;
+        let stored_as = if tags.is_within(kind.item_tags()) { kind } else { ArrayKind::Mixed };
+        let value = self.expect_item(value, stored_as, tags)?;
+        if stored_as != kind {
+            let mixed = self.int(stored_as as i64);
+            self.store(Place::ArrayKind(Grain::Exact), &[array, mixed]);
+        }
+        Ok(self.store(Place::Item(stored_as), &[items, index, value, array]))
+    }
+
+    fn store_among_ints(&mut self, array: NodeId, key: NodeId, value: NodeId) -> Built {
+        let float = self.expect(value, Tags::FLOAT)?;
+        if self.feedback().arrays().contains(ArrayKind::Ints) {
+            self.mix(array);
+        }
+        let items = self.items_of(array, FLOATS_OR_MIXED)?;
+        let mut inputs =
+            vec![items, self.position_in(array, Place::ArrayLength, key)?, float, array];
+        inputs.extend(self.kind_hint(array));
+        Ok(self.store(Place::Item(ArrayKind::Mixed), &inputs))
+    }
+
+    /// Checks that `value` is of `tags`, and so can be stored in an array of `kind` as it is.
+    pub(super) fn expect_item(&mut self, value: NodeId, kind: ArrayKind, tags: Tags) -> Built {
+        let value = if kind == ArrayKind::Values { value } else { self.expect(value, tags)? };
+        if kind == ArrayKind::Mixed && tags == Tags::INT {
+            let fits = self.is_small(value, SMALL_INTS);
+            self.check(fits, Reason::Range)?;
+        }
+        Ok(value)
+    }
+
+    pub(super) fn plan_new_array<'a>(&self, items: &'a [NodeId]) -> Plan<'a> {
+        let seen = self.feedback().arrays();
+        let plan = Plan::new(seen.contains(ArrayKind::Mixed));
+        // An array of values takes anything, so it is tried last.
+        let kinds =
+            [ArrayKind::Floats, ArrayKind::Ints, ArrayKind::Bools, ArrayKind::Values].into_iter();
+        let wanted = |&kind: &ArrayKind| match items.len() {
+            0 => kind == ArrayKind::Values,
+            count => count <= MOST_ITEMS && seen.contains(kind),
+        };
+        plan.or_each(kinds.filter(wanted), move |it, kind| {
+            let checked: Built<Vec<_>> =
+                items.iter().map(|&item| it.expect_item(item, kind, kind.item_tags())).collect();
+            Ok(it.add(Op::NewArray(kind), &checked?))
+        })
+    }
+
+    /// An array of `items`, if it is small enough to make inline.
+    pub(super) fn array_of(&mut self, items: &[NodeId]) -> Option<NodeId> {
+        let tag = items.iter().fold(Tags::NONE, |tags, &item| tags | self.tags(item)).single();
+        (items.len() <= MOST_ITEMS).then(|| {
+            self.add(Op::NewArray(tag.map_or(ArrayKind::Values, ArrayKind::for_tag)), items)
+        })
+    }
+}
