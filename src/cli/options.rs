@@ -118,7 +118,13 @@ impl Options {
 
     /// Ends a command: writes `--stats`, and leaves the engine's memory to the system, which is quicker.
     pub(super) fn retire(&self, mut engine: Engine) {
-        _ = engine.host().output.flush();
+        let host = engine.host();
+        _ = host.output.flush();
+        if !self.parameters.is_empty() && !host.has_policy {
+            let warning =
+                Diagnostic::warning("`--param` was ignored: no Sentinel policy was loaded");
+            host.report(&warning.help("other scripts take their arguments after the file's name"));
+        }
         self.write_stats(engine.vm.stats());
         std::mem::forget(engine);
     }

@@ -108,7 +108,10 @@ impl Runner<'_> {
         let Some(find) = script.frontend().test_cases else {
             return self.with_engine(|runner, engine| runner.functions(engine, script));
         };
-        for TestCase { name: case, run } in find(path)? {
+        let mut warnings = Vec::new();
+        let cases = find(path, &mut warnings)?;
+        warnings.iter().for_each(complain);
+        for TestCase { name: case, run } in cases {
             if !self.must_stop() {
                 self.with_engine(|runner, engine| {
                     let outcome = engine.vm.enter(|vm| run(&mut engine.loader, vm));

@@ -80,6 +80,8 @@ pub(crate) struct Host {
     pub(crate) only_checks: bool,
     /// The name and JSON of each value for a Sentinel `param`. The last for a name counts.
     pub(crate) parameters: Vec<(String, String)>,
+    /// Whether any source could have used them.
+    pub(crate) has_policy: bool,
     states: Vec<Box<dyn Any>>,
     pub(crate) started: Instant,
     /// An empty buffer that saves formatting an allocation.
@@ -101,6 +103,7 @@ impl Host {
             access,
             only_checks: false,
             parameters: Vec::new(),
+            has_policy: false,
             states: Vec::new(),
             started: Instant::now(),
             argument_array: None,

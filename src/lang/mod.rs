@@ -69,7 +69,8 @@ pub(crate) struct Frontend {
 }
 
 type Convert = fn(&mut Vm, Value) -> sinter_runtime::Result<Value>;
-type FindTests = fn(&Path) -> Result<Vec<TestCase>, Diagnostic>;
+/// May add warnings to the list.
+type FindTests = fn(&Path, &mut Vec<Diagnostic>) -> Result<Vec<TestCase>, Diagnostic>;
 type RunTest = dyn FnOnce(&mut Loader, &mut Vm) -> Result<(), Vec<Diagnostic>>;
 
 pub(crate) struct TestCase {

@@ -12,7 +12,10 @@ crate::trials![
     error_makes_main_false_and_other_errors_fail_the_case,
     a_faulty_case_is_reported_with_its_place,
     the_sandbox_keeps_modules_in_the_folder_of_the_policy,
+    a_case_in_json_is_not_skipped_silently,
     a_parameter_must_be_json,
+    a_parameter_with_no_policy_draws_a_warning,
+    a_called_function_can_read_rules,
     functions_are_called_with_json,
     snippets_print_their_values,
     the_shell_keeps_sentinel_names,
@@ -167,6 +170,35 @@ fn the_sandbox_keeps_modules_in_the_folder_of_the_policy() {
     ]);
     assert_summary(&folder.run(&["test", "in/p.sentinel"]), "1 passed, 0 failed", 0);
     folder.run(&["test", "--sandbox", "in/p.sentinel"]).assert_fails(1, "the sandbox allows only");
+}
+
+fn a_case_in_json_is_not_skipped_silently() {
+    let folder = Folder::with(&[
+        ("p.sentinel", "main = true"),
+        ("test/p/a.hcl", ""),
+        ("test/p/b.json", "{}"),
+    ]);
+    let outcome = folder.run(&["test", "p.sentinel"]);
+    assert_summary(&outcome, "1 passed, 0 failed", 0);
+    assert_mentions(&outcome.stderr, &["`test/p/b.json` is not run"]);
+}
+
+fn a_parameter_with_no_policy_draws_a_warning() {
+    let folder = Folder::with(&[
+        ("alone.sin", "print(1)"),
+        ("imports.sin", "import \"p.sentinel\" as p\nprint(p.n)"),
+        ("p.sentinel", "param n"),
+    ]);
+    let alone = folder.run(&["run", "--param", "n=2", "alone.sin"]);
+    assert_mentions(&alone.stderr, &["`--param` was ignored"]);
+    let imports = folder.run(&["run", "--param", "n=2", "imports.sin"]);
+    assert_eq!((&*imports.stdout, &*imports.stderr), ("2\n", ""));
+}
+
+fn a_called_function_can_read_rules() {
+    let policy = "small = rule { 1 < 2 }\nf = func(x) { return [small, small and x] }";
+    let folder = Folder::with(&[("p.sentinel", policy)]);
+    folder.run(&["call", "p.sentinel", "f", "false"]).assert_prints("[true,false]\n");
 }
 
 fn a_parameter_must_be_json() {

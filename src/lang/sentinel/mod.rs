@@ -35,6 +35,7 @@ pub(super) use rules::abandon_verdict;
 pub(crate) use rules::finished_result;
 
 use super::{Compilation, Frontend, Module, Purpose};
+use crate::host::Host;
 use crate::source::SourceFile;
 
 pub(super) const FRONTEND: Frontend = Frontend {
@@ -49,6 +50,7 @@ pub(super) const FRONTEND: Frontend = Frontend {
 };
 
 fn compile(compilation: &mut Compilation, file: &SourceFile, purpose: Purpose) -> Option<Module> {
+    Host::of(compilation.vm).has_policy = true;
     let arena = Bump::new();
     let statements = parse::parse(file, &arena, &mut compilation.diagnostics)?;
     let facts = check::check(statements, compilation);

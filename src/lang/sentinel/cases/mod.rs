@@ -3,6 +3,7 @@
 mod config;
 
 use std::collections::VecDeque;
+use std::ffi::OsString;
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -18,7 +19,10 @@ use crate::host::{Host, Output};
 use crate::lang::{Loader, Module, Purpose, Script, TestCase};
 use crate::source::{Diagnostic, did_you_mean, text};
 
-pub(super) fn find(policy: &Path) -> Result<Vec<TestCase>, Diagnostic> {
+pub(super) fn find(
+    policy: &Path,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Vec<TestCase>, Diagnostic> {
     let inside = Path::new("test").join(policy.file_stem().unwrap_or_default());
     let folder = policy.with_file_name(&inside);
     let names = fs::read_dir(&folder).and_then(|all| all.map(|it| Ok(it?.file_name())).collect());
@@ -30,11 +34,16 @@ pub(super) fn find(policy: &Path) -> Result<Vec<TestCase>, Diagnostic> {
         }
         names => names.map_err(|error| unreadable(&folder, &error))?,
     };
-    names.retain(|name| {
-        Path::new(name).extension().is_some_and(|it| it.eq_ignore_ascii_case("hcl"))
+    let is_in = |name: &OsString, format: &str| {
+        Path::new(name).extension().is_some_and(|it| it.eq_ignore_ascii_case(format))
             && !name.as_encoded_bytes().starts_with(b".")
-    });
+    };
     names.sort();
+    warnings.extend(names.iter().filter(|name| is_in(name, "json")).map(|name| {
+        Diagnostic::warning(format!("`{}` is not run", folder.join(name).display()))
+            .help("test cases are read in HCL only")
+    }));
+    names.retain(|name| is_in(name, "hcl"));
     let case = |name| {
         let (policy, config) = (policy.to_owned(), folder.join(&name));
         let run =
