@@ -1,7 +1,7 @@
 //! Built-ins for arrays, some of which take other collections too.
 
 use sinter_runtime::ops::Intrinsic;
-use sinter_runtime::{Array, Error, Gc, Items, Result, Tuple, Value, View, Vm};
+use sinter_runtime::{Array, Error, Gc, Items, MixedItem, Result, Tuple, Value, View, Vm};
 
 use super::arguments::{FromValue, Number, refuse};
 use super::collection::{Collection, Sequence, build};
@@ -106,6 +106,8 @@ fn sum(vm: &mut Vm, xs: Value) -> Result<Number> {
 
 #[inline(never)]
 fn sum_of_any(vm: &mut Vm, xs: Value) -> Result<Number> {
+    const EXACT_TERMS: usize = 64;
+
     let xs = Collection::from_value(matrices::flattened(vm, xs)?)
         .ok_or_else(|| refuse("sum", "xs", Collection::WANTED, xs))?;
     let overflow = || messages::overflow("the sum");
@@ -128,6 +130,14 @@ fn sum_of_any(vm: &mut Vm, xs: Value) -> Result<Number> {
                     .chunks(STRIDE)
                     .try_fold(0.0, |total, run| vm.poll().and(Ok(add(total, run))))
                     .map(Number::Float);
+            }
+            // So few small ints add up to the same as floats, and after the first float all do.
+            Items::Mixed(items) if items.iter().take(EXACT_TERMS).any(|item| !item.is_int()) => {
+                let add = |total: f64, run: &[MixedItem]| {
+                    run.iter().fold(total, |total, item| total + item.to_float())
+                };
+                let total = vm.heap.until_stopped(items).fold(0.0, add);
+                return vm.poll().map(|()| Number::Float(total));
             }
             _ => {}
         }

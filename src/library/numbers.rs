@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::f64::consts::{PI, TAU};
 
 use sinter_runtime::ops::{self, Intrinsic, Rounding};
-use sinter_runtime::{Error, Items, Result, Tags, Value, Vm};
+use sinter_runtime::{Error, Items, MixedItem, Result, STRIDE, Tags, Value, Vm};
 
 use super::arguments::{FromValue, Number, refuse};
 use super::collection::{Collection, Sequence};
@@ -165,14 +165,18 @@ fn extreme(vm: &mut Vm, name: &str, x: Value, more: &[Value], wanted: Ordering) 
                 .copied()
                 .map(Value::int)
         };
-        let of_floats = |floats| match wanted {
-            Ordering::Less => extreme_float(floats, ops::min, f64::lt),
-            _ => extreme_float(floats, ops::max, f64::gt),
-        };
+        let of_floats = |floats: &[f64]| extreme_float(floats.iter().copied(), wanted);
+        let of_mixed =
+            |items: &[MixedItem]| extreme_float(items.iter().map(|item| item.to_float()), wanted);
         let choose = |a, b| numbers(a, b).unwrap_or(a);
         let best = match array.items(&vm.heap) {
             Items::Ints(ints) => vm.heap.until_stopped(ints).filter_map(of_ints).reduce(choose),
-            Items::Floats(floats) => vm.heap.until_stopped(floats).map(of_floats).reduce(choose),
+            Items::Floats(floats) => {
+                vm.heap.until_stopped(floats).filter_map(of_floats).reduce(choose)
+            }
+            Items::Mixed(items) if items.iter().take(STRIDE).any(|item| !item.is_int()) => {
+                vm.heap.until_stopped(items).filter_map(of_mixed).reduce(choose)
+            }
             _ => None,
         };
         if let Some(best) = best {
@@ -188,18 +192,15 @@ fn extreme(vm: &mut Vm, name: &str, x: Value, more: &[Value], wanted: Ordering) 
 }
 
 /// Most items plainly lose to the best so far, which takes one comparison to see.
-fn extreme_float(
-    floats: &[f64],
-    choose: impl Fn(Value, Value) -> Option<Value>,
-    beats: impl Fn(&f64, &f64) -> bool,
-) -> Value {
-    let better = |best: f64, &item: &f64| match beats(&best, &item) {
-        true => best,
-        false => {
-            choose(Value::float(best), Value::float(item)).and_then(Value::as_float).unwrap_or(best)
-        }
+fn extreme_float(floats: impl Iterator<Item = f64>, wanted: Ordering) -> Option<Value> {
+    let settle = |choose: fn(Value, Value) -> Option<Value>, best: f64, item: f64| {
+        choose(Value::float(best), Value::float(item)).and_then(Value::as_float).unwrap_or(best)
     };
-    Value::float(floats.iter().fold(floats[0], better))
+    let best = match wanted {
+        Ordering::Less => floats.reduce(|a, b| if a < b { a } else { settle(ops::min, a, b) }),
+        _ => floats.reduce(|a, b| if a > b { a } else { settle(ops::max, a, b) }),
+    };
+    best.map(Value::float)
 }
 
 fn gcd(_: &mut Vm, a: i64, b: i64) -> Result<i64> {

@@ -12,7 +12,7 @@ mod shape;
 mod storage;
 mod string;
 
-pub use array::{Array, Items, ItemsMut};
+pub use array::{Array, Items, ItemsMut, MixedItem};
 pub(crate) use array::{ArrayKind, ArrayKinds, mixed};
 pub use fill::FreshFloats;
 pub use foreign::{Foreign, ForeignData};

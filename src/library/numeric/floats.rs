@@ -43,6 +43,9 @@ impl Numbers {
         let converted =
             Array::from_fn_floats(&mut vm.heap, array.len(), |heap, out| match array.items(heap) {
                 Items::Ints(ints) => out.extend(ints.iter().map(|&int| int as f64)),
+                Items::Mixed(items) => heap.until_stopped(items).for_each(|run| {
+                    out.extend_briefly(run.iter().map(|item| item.to_float()));
+                }),
                 _ => out.extend(array.iter().filter_map(Value::to_float)),
             });
         converted.map(Floats::Array)
@@ -68,7 +71,7 @@ pub(in crate::library) fn ints_of<'a>(array: &'a Array, heap: &'a Heap) -> &'a [
 }
 
 pub(in crate::library) fn require_numbers(heap: &Heap, array: Gc<Array>, user: &str) -> Result<()> {
-    if matches!(array.items(heap), Items::Ints(_) | Items::Floats(_) | Items::Mixed) {
+    if matches!(array.items(heap), Items::Ints(_) | Items::Floats(_) | Items::Mixed(_)) {
         return Ok(());
     }
     let misfit = position(heap, array.iter(), |item| !item.is(Tags::NUMBER))?;

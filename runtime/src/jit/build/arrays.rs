@@ -14,10 +14,10 @@ use crate::{Tag, Tags};
 /// An array literal with more items is made by the generic form.
 const MOST_ITEMS: usize = 32;
 const FLOATS_OR_MIXED: ArrayKinds = ArrayKinds(ArrayKind::Floats as u8 | ArrayKind::Mixed as u8);
-const SMALL_INTS: i64 = 1 << (mixed::INT_BITS - 1);
+const SMALL_INTS: i64 = mixed::INT_SIGN as i64;
 
 /// A case of a store: the kind of the array, and the types of the value.
-type Store = (ArrayKind, Tags);
+pub(super) type Store = (ArrayKind, Tags);
 
 impl Builder {
     /// The kinds of array to compile for.
@@ -53,11 +53,10 @@ impl Builder {
 
     pub(super) fn likely_stores(&self, array: NodeId, [seen, values]: [Tags; 2]) -> Vec<Store> {
         let mut kinds = self.likely_kinds(array, seen);
-        let held = kinds.iter().fold(Tags::NONE, |tags, kind| tags | kind.item_tags());
         let is_of_numbers = |kind: &ArrayKind| kind.item_tags().is_within(Tags::NUMBER);
-        // Feedback has the kind from before the store, which may have been the one to mix the array.
+        // An array of one int goes straight to floats, so it is never seen mixed.
         let is_mixing = kinds.contains(&ArrayKind::Mixed)
-            || (kinds.iter().any(is_of_numbers) && !(values & Tags::NUMBER).is_within(held));
+            || (kinds.contains(&ArrayKind::Ints) && values == Tags::FLOAT);
         let mut stores = Vec::new();
         if is_mixing {
             stores.push((ArrayKind::Mixed, Tags::FLOAT));
@@ -164,24 +163,32 @@ impl Builder {
     /// Checks that `value` is of `tags`, and so can be stored in an array of `kind` as it is.
     pub(super) fn expect_item(&mut self, value: NodeId, kind: ArrayKind, tags: Tags) -> Built {
         let value = if kind == ArrayKind::Values { value } else { self.expect(value, tags)? };
-        if kind == ArrayKind::Mixed && tags == Tags::INT {
-            let fits = self.is_small(value, SMALL_INTS);
+        if kind == ArrayKind::Mixed && !self.fits_among_floats(value) {
+            let bits = self.add(Op::Payload, &[value]);
+            let either = [self.add(Op::Is(Tags::FLOAT), &[value]), self.is_small(bits, SMALL_INTS)];
+            let fits = self.add(Op::Or, &either);
             self.check(fits, Reason::Range)?;
         }
         Ok(value)
     }
 
+    fn fits_among_floats(&self, number: NodeId) -> bool {
+        self.tags(number) == Tags::FLOAT || self.is_mixed_item(number)
+    }
+
     pub(super) fn plan_new_array<'a>(&self, items: &'a [NodeId]) -> Plan<'a> {
         let seen = self.feedback().arrays();
-        let plan = Plan::new(seen.contains(ArrayKind::Mixed));
+        let is_mixed = seen.contains(ArrayKind::Mixed);
         // An array of values takes anything, so it is tried last.
-        let kinds =
-            [ArrayKind::Floats, ArrayKind::Ints, ArrayKind::Bools, ArrayKind::Values].into_iter();
+        let kinds = match is_mixed {
+            true => [ArrayKind::Ints, ArrayKind::Mixed, ArrayKind::Bools, ArrayKind::Values],
+            false => [ArrayKind::Floats, ArrayKind::Ints, ArrayKind::Bools, ArrayKind::Values],
+        };
         let wanted = |&kind: &ArrayKind| match items.len() {
             0 => kind == ArrayKind::Values,
             count => count <= MOST_ITEMS && seen.contains(kind),
         };
-        plan.or_each(kinds.filter(wanted), move |it, kind| {
+        Plan::default().or_each(kinds.into_iter().filter(wanted), move |it, kind| {
             let checked: Built<Vec<_>> =
                 items.iter().map(|&item| it.expect_item(item, kind, kind.item_tags())).collect();
             Ok(it.add(Op::NewArray(kind), &checked?))

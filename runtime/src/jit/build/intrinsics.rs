@@ -1,5 +1,6 @@
 //! Inline code for the common cases of built-ins, as [`Intrinsic`] defines them.
 
+use super::arrays::Store;
 use super::operations::Plan;
 use super::{Builder, Built};
 use crate::bytecode::Comparison;
@@ -183,8 +184,12 @@ impl Builder {
             (Intrinsic::Push, &[array, value]) => {
                 let kinds = self.feedback().arrays();
                 let is_only = kinds.iter().count() == 1;
+                let among_ints = (seen[1] & Tags::NUMBER).iter();
                 self.plan_by_kind(kinds.iter().collect(), move |it, kind| {
-                    it.push(array, value, kind, is_only)
+                    it.push(array, value, (kind, kind.item_tags()), is_only)
+                })
+                .or_each(among_ints.filter(|_| kinds.contains(ArrayKind::Mixed)), move |it, tag| {
+                    it.push(array, value, (ArrayKind::Mixed, tag.into()), false)
                 })
             }
             (Intrinsic::Pop, &[array]) => {
@@ -225,7 +230,7 @@ impl Builder {
         }
     }
 
-    /// For what changes an array's length. That of a mixed array is left to the built-in.
+    /// For what changes an array's length. Mixed arrays, and the changes of kind around them, are left out.
     fn plan_by_kind<'a>(
         &self,
         kinds: Vec<ArrayKind>,
@@ -274,9 +279,9 @@ impl Builder {
     }
 
     /// With `is_only`, no other kind is expected here, so an empty array is simply given this one.
-    fn push(&mut self, array: NodeId, value: NodeId, kind: ArrayKind, is_only: bool) -> Built {
+    fn push(&mut self, array: NodeId, value: NodeId, (kind, tags): Store, is_only: bool) -> Built {
         let array = self.expect(array, Tags::ARRAY)?;
-        let value = self.expect_item(value, kind, kind.item_tags())?;
+        let value = self.expect_item(value, kind, tags)?;
         if !is_only || self.next_case.is_some() {
             let has_kind = self.has_kind(array, kind.into());
             self.check(has_kind, Reason::Type)?;
@@ -284,7 +289,14 @@ impl Builder {
         self.exiting(Op::MakeRoom(kind), &[array], Reason::Type);
         let (items, length) =
             (self.load(Place::ArrayItems, &[array]), self.load(Place::ArrayLength, &[array]));
-        self.store(Place::Item(kind), &[items, length, value, array]);
+        if kind == ArrayKind::Mixed {
+            // A mixed store looks at the item that it replaces, so an int first needs a float there.
+            let float = if tags == Tags::FLOAT { value } else { self.float(0.0) };
+            self.store(Place::Item(ArrayKind::Floats), &[items, length, float, array]);
+        }
+        if (kind, tags) != (ArrayKind::Mixed, Tags::FLOAT) {
+            self.store(Place::Item(kind), &[items, length, value, array]);
+        }
         let longer = self.int_op(IntOp::Add, length, 1);
         Ok(self.store(Place::ArrayLength, &[array, longer]))
     }

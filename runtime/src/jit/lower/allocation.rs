@@ -51,9 +51,11 @@ impl Lowering<'_> {
     pub(super) fn new_array(&mut self, kind: ArrayKind, items: &[NodeId]) -> Value {
         let (start, size) = (size_of::<Array>(), kind.item_size());
         let capacity = if items.is_empty() { Array::EMPTY_BYTES / size } else { items.len() };
-        let ints = if kind == ArrayKind::Mixed { items.len() as u32 } else { 0 };
         let array =
-            self.allocate(start + capacity * size, &Header::new(Kind::Array, kind as u8, ints));
+            self.allocate(start + capacity * size, &Header::new(Kind::Array, kind as u8, 0));
+        if kind == ArrayKind::Mixed {
+            self.count_first_ints(array, items);
+        }
         self.store_word(items.len() as u64, array, Array::LEN);
         self.store_word(capacity as u64, array, Array::CAPACITY);
         let first = self.b.ins().iadd_imm_u(array, start as i64);

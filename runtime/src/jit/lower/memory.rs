@@ -188,7 +188,7 @@ impl Lowering<'_> {
             ArrayKind::Bools => self.payload_as(value, I8),
             ArrayKind::Floats if self.payload_type(value).is_vector() => self.pair_to_store(value),
             ArrayKind::Floats => self.payload_as(value, F64),
-            ArrayKind::Mixed => self.mixed_int(value),
+            ArrayKind::Mixed => self.mixed_item(value),
             _ => self.word(value),
         };
         self.b.ins().store(UNALIGNED, item, base, offset);

@@ -78,14 +78,10 @@ impl Lowering<'_> {
         self.b.ins().icmp(IntCC::Equal, high, mark)
     }
 
-    /// With no branch, since ints and floats may come in any order. Under another exponent an int's bits
-    /// are a float that is greater by a constant.
+    /// With no branch, since ints and floats may come in any order.
     fn floats_in(&mut self, items: Value) -> Value {
-        const SIGN: u64 = 1 << (mixed::INT_BITS - 1);
-        const EXPONENT: u64 = ((1u64 << 52) as f64).to_bits();
-
         let [flipped, excess] =
-            [MARK ^ EXPONENT ^ SIGN, EXPONENT | SIGN].map(|word| self.pair_of(word));
+            [mixed::TO_GREATER, mixed::EXCESS.to_bits()].map(|word| self.pair_of(word));
         let items = self.cast(items, I64X2);
         let is_int = self.lanes_with_ints(items);
         let greater = self.b.ins().bxor(items, flipped);
@@ -139,11 +135,32 @@ impl Lowering<'_> {
         });
     }
 
-    /// The item for an int that fits.
-    pub(super) fn mixed_int(&mut self, int: NodeId) -> Value {
-        let int = self.word(int);
-        let low = self.b.ins().band_imm_u(int, mixed::INT_MASK as i64);
-        self.b.ins().bor_imm_s(low, MARK as i64)
+    /// The item for a float, or for an int that fits.
+    pub(super) fn mixed_item(&mut self, number: NodeId) -> Value {
+        if self.graph[number].ty.is(Tags::FLOAT) {
+            return self.payload_as(number, F64);
+        }
+        let (bits, is_int) = (self.word(number), self.has_tag(number, Tags::INT));
+        let low = self.b.ins().band_imm_u(bits, mixed::INT_MASK as i64);
+        let marked = self.b.ins().bor_imm_s(low, MARK as i64);
+        self.b.ins().select(is_int, marked, bits)
+    }
+
+    /// Sets the count of a new mixed array, which is one of floats if that is zero.
+    pub(super) fn count_first_ints(&mut self, array: Value, items: &[NodeId]) {
+        let mut ints = self.b.ins().iconst(I32, 0);
+        for &item in items {
+            if self.graph[item].ty.tags.contains(Tag::Int) {
+                let is_int = self.has_tag(item, Tags::INT);
+                let one_or_none = self.b.ins().uextend(I32, is_int);
+                ints = self.b.ins().iadd(ints, one_or_none);
+            }
+        }
+        self.b.ins().store(TRUSTED, ints, array, Header::COUNT);
+        let [mixed, floats] =
+            [ArrayKind::Mixed, ArrayKind::Floats].map(|kind| self.b.ins().iconst(I8, kind as i64));
+        let kind = self.b.ins().select(ints, mixed, floats);
+        self.b.ins().store(TRUSTED, kind, array, Header::VARIANT);
     }
 
     /// `value` is known to be a float or a pair of them, for which the array may be one of floats too, or

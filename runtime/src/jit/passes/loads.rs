@@ -82,7 +82,9 @@ fn learn(known: &mut Known, location: Location, value: NodeId) {
 }
 
 fn learn_kind(graph: &mut Graph, known: &mut Known, base: NodeId, kind: ArrayKind) {
-    for grain in [Grain::Exact, Grain::FloatsAsMixed, Grain::NumbersAsOne] {
+    // What is made as a mixed array may be one of floats.
+    let exact = (kind != ArrayKind::Mixed).then_some(Grain::Exact);
+    for grain in [Grain::FloatsAsMixed, Grain::NumbersAsOne].into_iter().chain(exact) {
         learn(
             known,
             Location { place: Place::ArrayKind(grain), base, index: None },

@@ -87,7 +87,7 @@ pub(in crate::jit) enum Op {
     },
     /// `(link, slots…)`: a record. Nil stands for no link.
     New(Kind),
-    /// `(items…)`. Those of a mixed one are all small ints.
+    /// `(items…)`. A mixed one takes floats and small ints, and is one of floats if it gets no int.
     NewArray(ArrayKind),
     /// `(count)`: an empty array with room for that many items.
     Room,

@@ -16,6 +16,7 @@ use std::mem::offset_of;
 use std::slice;
 
 pub(crate) use kind::{ArrayKind, ArrayKinds};
+pub use mixed::MixedItem;
 
 use super::heap_object;
 use super::storage::Storage;
@@ -39,8 +40,8 @@ pub enum Items<'a> {
     Floats(&'a [f64]),
     Bools(&'a [bool]),
     Values(&'a [Value]),
-    /// Ints and floats. Use [`Array::iter`].
-    Mixed,
+    /// Ints, and perhaps floats.
+    Mixed(&'a [MixedItem]),
 }
 
 /// As [`Items`], to be changed in place.
@@ -211,7 +212,7 @@ impl Array {
                 ArrayKind::Floats => Items::Floats(slice::from_raw_parts(items.cast(), len)),
                 ArrayKind::Bools => Items::Bools(slice::from_raw_parts(items.cast(), len)),
                 ArrayKind::Values => Items::Values(slice::from_raw_parts(items.cast(), len)),
-                ArrayKind::Mixed => Items::Mixed,
+                ArrayKind::Mixed => Items::Mixed(slice::from_raw_parts(items.cast(), len)),
             }
         }
     }

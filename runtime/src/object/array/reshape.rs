@@ -1,6 +1,6 @@
 //! Changing how an array is stored: its room, and its kind.
 
-use super::{Array, ArrayKind, ItemsMut, mixed};
+use super::{Array, ArrayKind, Items, ItemsMut, mixed};
 use crate::heap::{Gc, Heap};
 use crate::object::storage::Storage;
 use crate::{Error, Result, Tags, Value};
@@ -18,10 +18,10 @@ impl Array {
     /// For a new array, whose count is still zero.
     #[inline]
     pub(super) fn recount(&self, heap: &Heap) -> Result<()> {
-        if self.kind() == ArrayKind::Mixed {
-            heap.in_strides(self.len(), |part| {
-                let ints = part.filter_map(|i| self.get(i)?.as_int()).count();
-                self.header.count.update(|count| count + ints as u32);
+        if let Items::Mixed(items) = self.items(heap) {
+            heap.in_strides(items.len(), |part| {
+                let ints: u32 = items[part].iter().map(|item| u32::from(item.is_int())).sum();
+                self.header.count.update(|count| count + ints);
             })?;
             self.narrow();
         }
