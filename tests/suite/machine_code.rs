@@ -15,6 +15,7 @@ crate::trials![
     a_stencil_between_int_zeros_is_vectorised,
     a_loop_that_gives_floats_to_ints_has_no_checks_inside,
     a_small_array_of_int_zeros_and_floats_is_not_allocated,
+    a_store_that_also_takes_ints_does_not_mix_before_its_loop,
     a_tail_call_of_itself_is_a_loop,
     no_memory_is_writable_and_executable,
     a_script_is_interpreted_if_executable_memory_is_refused,
@@ -111,7 +112,11 @@ fn a_loop_over_ints_and_floats_gets_a_copy_for_each() {
 fn a_stencil_between_int_zeros_is_vectorised() {
     let source = "fn f(u, v) { for i in 1..len(u) - 1 { v[i] = u[i - 1] - 2 * u[i] + u[i + 1] } }";
     let ssa = ssa_of_f(source, "f([0, 0.5, 1.5, 2.5, 3.5, 0], [0; 6])");
-    assert_has(&ssa, &["f64x2 = load item(mixed)", "guard_some_float"], &["generic"]);
+    assert_has(
+        &ssa,
+        &["f64x2 = load item(mixed)", "guard_some_float", "has_inner_ints"],
+        &["generic"],
+    );
 }
 
 fn a_loop_that_gives_floats_to_ints_has_no_checks_inside() {
@@ -121,8 +126,19 @@ fn a_loop_that_gives_floats_to_ints_has_no_checks_inside() {
 }
 
 fn a_small_array_of_int_zeros_and_floats_is_not_allocated() {
-    let source = "fn f(x) { let q = [0; 3]; q[0] = x; q[2] += x; q[0] * q[2] + q[1] }";
-    assert_has(&ssa_of_f(source, "f(1.5)"), &["float.mul"], &["new_array", "generic", "store"]);
+    let source = "fn f(x) { let q = [0; 3]; q[0] += x; q[2] = x; q[0] * q[2] + q[1] }";
+    assert_has(
+        &ssa_of_f(source, "f(1.5); f(1.5); f(1.5)"),
+        &["float.mul"],
+        &["new_array", "generic", "store"],
+    );
+}
+
+fn a_store_that_also_takes_ints_does_not_mix_before_its_loop() {
+    let source = "fn f(a, b) { for i in 1..len(a) { a[i] = b[i] } }";
+    let ssa = ssa_of_f(source, "f([0; 4], (0, 1.5, 2, 2.5)); f([1 << 60; 4], (0, 1, 2, 3))");
+    assert_has(in_loop(&ssa), &["mix "], &[]);
+    assert_eq!(ssa.matches("mix ").count(), in_loop(&ssa).matches("mix ").count());
 }
 
 fn a_tail_call_of_itself_is_a_loop() {

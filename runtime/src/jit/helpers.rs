@@ -12,8 +12,8 @@ use crate::heap::{Header, Heap, SizeClass};
 use crate::interpreter::{self, Called, Outcome, general};
 use crate::object::ArrayKind;
 use crate::{
-    Array, Builtin, Closure, Error, Function, Gc, Key, Map, Result, Str, Tag, Tags, Value, Vm,
-    Writes, ffi, ops,
+    Array, Builtin, Closure, Error, Function, Gc, Items, Key, Map, Result, Str, Tag, Tags, Value,
+    Vm, Writes, ffi, ops,
 };
 
 /// The instruction at `pc`, and its inputs, which are at `first`.
@@ -237,7 +237,13 @@ pub(super) extern "C" fn make_room(vm: &mut Vm, array: Gc<Array>, kind: usize) {
     kind.into_iter().for_each(|kind| _ = array.reserve_as(&mut vm.heap, kind));
 }
 
-pub(super) extern "C" fn mix(vm: &mut Vm, array: Gc<Array>) {
+pub(super) extern "C" fn mix(vm: &mut Vm, array: Gc<Array>, if_uniform: u64) {
+    if let Items::Ints(ints @ [first, ..]) = array.items(&vm.heap)
+        && if_uniform != 0
+        && ints.iter().any(|int| int != first)
+    {
+        return;
+    }
     array.mix(&mut vm.heap);
     array.narrow();
 }

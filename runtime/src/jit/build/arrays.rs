@@ -3,6 +3,8 @@
 //! An array made as `[0; n]` and given floats goes from ints to mixed and perhaps on to floats, often
 //! inside one loop. A case for each kind would keep every check in that loop. So the code for mixed
 //! arrays does for all three: it takes floats as they are, and first [mixes](Op::Mix) an array of ints.
+//! A read does that only to one that still holds a single value, since a helper may also be given arrays
+//! that are meant to stay ints.
 
 use super::operations::Plan;
 use super::{Builder, Built};
@@ -26,8 +28,12 @@ impl Builder {
         let kinds =
             if seen.contains(Tag::Array) { feedback.arrays() } else { ArrayKinds::default() };
         match self.graph[array].op {
-            _ if feedback.unpredictable.get() => kinds.iter().collect(),
             Op::NewArray(ArrayKind::Mixed) => kinds.with(ArrayKind::Mixed).iter().collect(),
+            // A later store may be having it made mixed, which the interpreter never sees.
+            Op::NewArray(ArrayKind::Ints) if feedback.unpredictable.get() => {
+                kinds.with(ArrayKind::Mixed).iter().collect()
+            }
+            _ if feedback.unpredictable.get() => kinds.iter().collect(),
             // Inlined code has seen other callers' arrays too.
             Op::NewArray(kind) if kinds.contains(kind) && !kinds.contains(ArrayKind::Mixed) => {
                 vec![kind]
@@ -46,9 +52,13 @@ impl Builder {
         kinds
     }
 
-    /// Not once that has failed, since each try at an array of large ints looks at them all.
+    /// Only in an instruction's one case, where a failure exits and so is not repeated.
     fn mixes_to_read(&self) -> bool {
-        self.feedback().arrays().contains(ArrayKind::Ints) && !self.feedback().unpredictable.get()
+        let feedback = self.feedback();
+        let others = feedback.arrays().0 & !FLOATS_OR_MIXED.0;
+        others == ArrayKind::Ints as u8
+            && feedback.input(0) == Tags::ARRAY
+            && !feedback.unpredictable.get()
     }
 
     pub(super) fn likely_stores(&self, array: NodeId, [seen, values]: [Tags; 2]) -> Vec<Store> {
@@ -92,7 +102,7 @@ impl Builder {
 
     /// A literal such as `[0, 0, 0]` is made mixed from the start. Code that has taken it for one of ints
     /// has a guard on that, and will be compiled again.
-    fn mix(&mut self, array: NodeId) {
+    fn mix(&mut self, array: NodeId, if_uniform: bool) {
         let is_small = |&item: &NodeId| {
             self.graph.as_int(item).is_some_and(|int| (-SMALL_INTS..SMALL_INTS).contains(&int))
         };
@@ -102,8 +112,9 @@ impl Builder {
             }
             Op::NewArray(ArrayKind::Mixed | ArrayKind::Floats) => {}
             _ => {
-                let movable = !self.feedback().stays_in_loop.get();
-                self.add(Op::Mix { movable }, &[array]);
+                // Another case may be the one for arrays that are to stay ints.
+                let movable = self.next_case.is_none() && !self.feedback().stays_in_loop.get();
+                self.add(Op::Mix { movable, if_uniform }, &[array]);
             }
         }
     }
@@ -118,7 +129,7 @@ impl Builder {
     pub(super) fn array_item(&mut self, value: NodeId, kind: ArrayKind, key: NodeId) -> Built {
         let (array, is_mixed) = (self.expect(value, Tags::ARRAY)?, kind == ArrayKind::Mixed);
         if is_mixed && self.mixes_to_read() {
-            self.mix(array);
+            self.mix(array, true);
         }
         let items = self.items_of(array, if is_mixed { FLOATS_OR_MIXED } else { kind.into() })?;
         let mut inputs = vec![items, self.position_in(array, Place::ArrayLength, key)?];
@@ -151,7 +162,7 @@ impl Builder {
     fn store_among_ints(&mut self, array: NodeId, key: NodeId, value: NodeId) -> Built {
         let float = self.expect(value, Tags::FLOAT)?;
         if self.feedback().arrays().contains(ArrayKind::Ints) {
-            self.mix(array);
+            self.mix(array, false);
         }
         let items = self.items_of(array, FLOATS_OR_MIXED)?;
         let mut inputs =

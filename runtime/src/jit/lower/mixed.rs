@@ -13,7 +13,7 @@ use crate::heap::Header;
 use crate::jit::helpers;
 use crate::jit::ssa::{NodeId, Type};
 use crate::object::{ArrayKind, mixed};
-use crate::{Tag, Tags};
+use crate::{Array, Tag, Tags};
 
 const MARK: u64 = mixed::INT_MARK << mixed::INT_BITS;
 
@@ -125,14 +125,34 @@ impl Lowering<'_> {
         });
     }
 
-    pub(super) fn mix(&mut self, array: NodeId) {
+    pub(super) fn mix(&mut self, array: NodeId, if_uniform: bool) {
         let array = self.word(array);
         let kind = self.b.ins().uload8(I32, TRUSTED, array, Header::VARIANT);
         let has_ints = self.b.ins().icmp_imm_u(IntCC::Equal, kind, ArrayKind::Ints as i64);
         self.rarely(has_ints, true, |it, next| {
-            it.call_preserving(helpers::mix as _, array, 0);
+            it.call_preserving(helpers::mix as _, array, if_uniform.into());
             it.b.ins().jump(next, &[]);
         });
+    }
+
+    pub(super) fn has_inner_ints(&mut self, array: NodeId) -> Value {
+        let array = self.word(array);
+        let (ints, no) =
+            (self.b.ins().load(I32, TRUSTED, array, Header::COUNT), self.b.ins().iconst(I8, 0));
+        // With no ints it may have no items.
+        self.unless_rarely(ints, no, |it| {
+            let [first, length] =
+                [Array::ITEMS, Array::LEN].map(|at| it.b.ins().load(I64, TRUSTED, array, at));
+            let size = it.b.ins().imul_imm_u(length, size_of::<u64>() as i64);
+            let end = it.b.ins().iadd(first, size);
+            let [a, b] = [(first, 0), (end, -(size_of::<u64>() as i32))].map(|(base, offset)| {
+                let item = it.b.ins().load(I64, TRUSTED, base, offset);
+                let is_int = it.holds_int(item, IntCC::Equal);
+                it.b.ins().uextend(I32, is_int)
+            });
+            let at_ends = it.b.ins().iadd(a, b);
+            it.b.ins().icmp(IntCC::NotEqual, ints, at_ends)
+        })
     }
 
     /// The item for a float, or for an int that fits.

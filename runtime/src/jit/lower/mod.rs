@@ -167,6 +167,7 @@ impl Lowering<'_> {
             }
             Op::New(kind) => self.new_record(kind, inputs),
             Op::NewArray(kind) => self.new_array(kind, inputs),
+            Op::HasInnerInts => self.has_inner_ints(inputs[0]),
             Op::Room => self.room(id),
             Op::Random => self.random(),
             Op::CallC { address, signature, .. } => self.call_c(id, address, signature),
@@ -200,7 +201,7 @@ impl Lowering<'_> {
                 self.exit_if(id, must_leave, true);
             }
             Op::Store { place, keeps_tag } => self.store(place, keeps_tag, &node.inputs),
-            Op::Mix { .. } => self.mix(node.inputs[0]),
+            Op::Mix { if_uniform, .. } => self.mix(node.inputs[0], if_uniform),
             Op::MakeRoom(kind) => self.make_room(id, kind),
             Op::Jump => {
                 let target = &self.graph[successors[0]];

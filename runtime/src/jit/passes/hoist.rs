@@ -44,7 +44,7 @@ fn sweep(graph: &mut Graph, it: &Loop, dominators: &Dominators) -> usize {
                 .as_ref()
                 .zip(Location::of(graph, node))
                 .is_some_and(|(writes, it)| !writes.may_change(graph, it)),
-            (Op::Mix { movable }, _) => {
+            (Op::Mix { movable, .. }, _) => {
                 let may_go_back = |it: &Writes| it.effects.may_change(Place::ArrayItems);
                 movable && !writes.as_ref().is_none_or(may_go_back)
             }

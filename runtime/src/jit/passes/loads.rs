@@ -83,7 +83,9 @@ fn learn(known: &mut Known, location: Location, value: NodeId) {
 
 fn learn_kind(graph: &mut Graph, known: &mut Known, base: NodeId, kind: ArrayKind) {
     // What is made as a mixed array may be one of floats.
-    let exact = (kind != ArrayKind::Mixed).then_some(Grain::Exact);
+    let has_int = matches!(graph[base].op, Op::NewArray(_))
+        && graph[base].inputs.iter().any(|&item| graph[item].ty == Type::INT);
+    let exact = (kind != ArrayKind::Mixed || has_int).then_some(Grain::Exact);
     for grain in [Grain::FloatsAsMixed, Grain::NumbersAsOne].into_iter().chain(exact) {
         learn(
             known,

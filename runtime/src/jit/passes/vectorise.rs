@@ -14,7 +14,9 @@
 //!
 //! The items of a mixed array must be wanted only as floats, and loading a pair converts them. The only
 //! checks that may be left are those that some such item is a float. They must come before any store, so
-//! that they can exit to the first of the two iterations.
+//! that they can exit to the first of the two iterations. Often the only ints are an array's first and last
+//! items, which only the first and last iterations can reach. A second vector loop then takes over after
+//! one round, and treats the arrays as floats.
 //!
 //! Pairing moves an access of iteration `i + 1` ahead of the accesses that follow it in iteration `i`.
 //! That matters only if one of those is to the same address and one of the two is a store. Two names may
@@ -26,7 +28,7 @@ use super::counted::Counted;
 use crate::Tags;
 use crate::bytecode::Comparison;
 use crate::jit::ssa::{
-    BlockId, Exit, FloatOp, Graph, Inputs, IntOp, Loop, NodeId, Op, Place, Type, find_loops,
+    BlockId, Exit, FloatOp, Graph, Inputs, IntOp, Loop, Node, NodeId, Op, Place, Type, find_loops,
 };
 use crate::object::ArrayKind;
 
@@ -90,7 +92,8 @@ impl<'a> Candidate<'a> {
         let first_store = body.iter().position(|&node| matches!(graph[node].op, Op::Store { .. }));
         let can_resume = |guard: NodeId| {
             let is_at_hand = |value| value == counted.counter || !moves(value);
-            graph[guard].exit.is_some_and(|exit| graph[exit.state].real_values().all(is_at_hand))
+            let exit = graph[guard].exit.filter(|exit| exit.movable);
+            exit.is_some_and(|exit| graph[exit.state].real_values().all(is_at_hand))
         };
         let is_supported = |&node: &NodeId| {
             let inputs = &graph[node].inputs;
@@ -138,8 +141,47 @@ impl<'a> Candidate<'a> {
     }
 
     fn vectorise(&self, graph: &mut Graph) {
-        let Loop { preheader, header, .. } = *self.it;
-        let limit = self.vector_limit(graph);
+        let (block, limit) = (self.it.preheader, self.vector_limit(graph));
+        let Some(has_inner_ints) = self.has_inner_ints(graph) else {
+            return self.add_loop(graph, limit, ArrayKind::Mixed);
+        };
+        let mut with = |op, a, b| {
+            let b = graph.int(b);
+            graph.insert(block, Op::Int(op), &[a, b])
+        };
+        let second = with(IntOp::Add, self.counted.first, 1);
+        let above_least = with(IntOp::Max, limit, i64::MIN + 1);
+        let short_of_last = with(IntOp::Add, above_least, -1);
+        let one_round = graph.insert(block, Op::Int(IntOp::Min), &[limit, second]);
+        let limits = [[limit, one_round], [graph.int(i64::MIN), short_of_last]]
+            .map(|[a, b]| graph.insert(block, Op::Select, &[has_inner_ints, a, b]));
+        self.add_loop(graph, limits[0], ArrayKind::Mixed);
+        self.add_loop(graph, limits[1], ArrayKind::Floats);
+    }
+
+    /// Whether a mixed array that the loop walks has an int between its ends. `None` if it walks none, or
+    /// one that has no name here.
+    fn has_inner_ints(&self, graph: &mut Graph) -> Option<NodeId> {
+        let mut arrays = Vec::new();
+        for &access in &self.accesses {
+            let Node { op, inputs, .. } = &graph[access];
+            if matches!(op, Op::Load(MIXED) | Op::Store { place: MIXED, .. })
+                && !self.it.is_invariant(graph, inputs[1])
+            {
+                let items = &graph[inputs[0]];
+                arrays.push((items.op == Op::Load(Place::ArrayItems)).then(|| items.inputs[0])?);
+            }
+        }
+        arrays.sort();
+        arrays.dedup();
+        let block = self.it.preheader;
+        let tests = arrays.into_iter().map(|array| graph.insert(block, Op::HasInnerInts, &[array]));
+        Vec::from_iter(tests).into_iter().reduce(|a, b| graph.insert(block, Op::Or, &[a, b]))
+    }
+
+    /// Puts a vector loop just before the scalar one. It takes mixed arrays to be of the kind `mixed_as`.
+    fn add_loop(&self, graph: &mut Graph, limit: NodeId, mixed_as: ArrayKind) {
+        let (header, preheader) = (self.it.header, graph[self.it.header].predecessors[0]);
         let [vector_header, vector_body, after] = [(); 3].map(|()| graph.new_block());
         let position =
             graph.order.iter().position(|&block| block == header).unwrap_or(graph.order.len());
@@ -153,7 +195,8 @@ impl<'a> Candidate<'a> {
         graph[header].predecessors[0] = after;
         graph.append(after, Op::Jump, &[]);
 
-        let counter = graph.add_phi(vector_header, &[self.counted.first]);
+        let first = graph[self.counted.counter].inputs[0];
+        let counter = graph.add_phi(vector_header, &[first]);
         graph[self.counted.counter].inputs[0] = counter;
         if let Some(poll) = self.poll {
             let copy = graph.append(vector_header, graph[poll].op, &[]);
@@ -167,7 +210,7 @@ impl<'a> Candidate<'a> {
         for copy in 0..COPIES {
             let inputs = [counter, graph.int(copy * LANES)];
             let shifted = graph.insert(vector_body, Op::Int(IntOp::Add), &inputs);
-            self.copy_body(graph, vector_body, shifted);
+            self.copy_body(graph, vector_body, shifted, mixed_as);
         }
         let inputs = [counter, graph.int(COPIES * LANES)];
         let next = graph.insert(vector_body, Op::Int(IntOp::Add), &inputs);
@@ -226,12 +269,13 @@ impl<'a> Candidate<'a> {
     }
 
     /// Adds the work of the iterations `counter` and `counter + 1` to `block`.
-    fn copy_body(&self, graph: &mut Graph, block: BlockId, counter: NodeId) {
+    fn copy_body(&self, graph: &mut Graph, block: BlockId, counter: NodeId, mixed_as: ArrayKind) {
         let mut copies = FxHashMap::from_iter([(self.counted.counter, counter)]);
         for &node in &self.body {
             let (op, mut inputs) = (graph[node].op, graph[node].inputs.clone());
             match op {
                 Op::Is(_) | Op::Not | Op::And | Op::Or => continue,
+                Op::Guard if mixed_as == ArrayKind::Floats => continue,
                 Op::ToFloat | Op::Refine(_) => {
                     copies.insert(node, copies[&inputs[0]]);
                     continue;
@@ -256,6 +300,11 @@ impl<'a> Candidate<'a> {
                     None => *input,
                 };
             }
+            let op = match op {
+                Op::Load(MIXED) if !is_fixed_load => Op::Load(Place::Item(mixed_as)),
+                Op::Store { place: MIXED, .. } => Op::store(Place::Item(mixed_as)),
+                _ => op,
+            };
             let mut copy = graph.insert(block, op, &inputs);
             if is_fixed_load {
                 if graph[copy].ty.tags != Tags::FLOAT {

@@ -96,10 +96,14 @@ pub(in crate::jit) enum Op {
     /// `(array)`: sees to it that the array has this kind and room for one more item, or exits.
     MakeRoom(ArrayKind),
     /// `(array)`: if it is one of ints that are small enough, makes it a mixed one. No script can tell,
-    /// so this may be done early, unless that has been tried in vain.
+    /// so this may be done early if it is `movable`.
     Mix {
         movable: bool,
+        /// Only if its ints are all the same.
+        if_uniform: bool,
     },
+    /// `(array)` of floats or a mixed one: false only if any ints are its first and last items.
+    HasInnerInts,
     /// `(value)`: the same value, by a way that no optimiser can follow.
     Keep,
 

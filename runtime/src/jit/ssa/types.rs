@@ -93,7 +93,9 @@ impl Graph {
             | Op::Payload
             | Op::Origin
             | Op::Random => Type::INT,
-            Op::Is(_) | Op::Same | Op::Not | Op::And | Op::Or | Op::Below => Tags::BOOL.into(),
+            Op::Is(_) | Op::Same | Op::Not | Op::And | Op::Or | Op::Below | Op::HasInnerInts => {
+                Tags::BOOL.into()
+            }
             Op::CompareInts(_) | Op::CompareFloats(_) | Op::Overflows(_) | Op::MayBeRounded => {
                 Tags::BOOL.into()
             }

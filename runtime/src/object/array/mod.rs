@@ -233,7 +233,9 @@ impl Array {
     }
 
     pub fn all_are(&self, tags: Tags) -> bool {
-        self.kind().item_tags().is_within(tags) || self.iter().all(|item| item.is(tags))
+        let has_only_ints = self.header.count.get() as usize == self.len();
+        let held = if has_only_ints { Tags::INT } else { self.kind().item_tags() };
+        held.is_within(tags) || self.iter().all(|item| item.is(tags))
     }
 
     /// Stores `value` if that needs no change of kind and the index is in range.
