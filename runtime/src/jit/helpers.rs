@@ -245,7 +245,6 @@ pub(super) extern "C" fn mix(vm: &mut Vm, array: Gc<Array>, if_uniform: u64) {
         return;
     }
     array.mix(&mut vm.heap);
-    array.narrow();
 }
 
 /// `i64::MIN` stands for a power that is not an int, or that does not fit.

@@ -16,7 +16,6 @@ use crate::{Tag, Tags};
 /// An array literal with more items is made by the generic form.
 const MOST_ITEMS: usize = 32;
 const FLOATS_OR_MIXED: ArrayKinds = ArrayKinds(ArrayKind::Floats as u8 | ArrayKind::Mixed as u8);
-const SMALL_INTS: i64 = mixed::INT_SIGN as i64;
 
 /// A case of a store: the kind of the array, and the types of the value.
 pub(super) type Store = (ArrayKind, Tags);
@@ -46,8 +45,8 @@ impl Builder {
     pub(super) fn kinds_to_read(&self, array: NodeId, seen: Tags) -> Vec<ArrayKind> {
         let mut kinds = self.likely_kinds(array, seen);
         if kinds.contains(&ArrayKind::Mixed) {
-            kinds.retain(|&kind| kind != ArrayKind::Floats);
-            kinds.retain(|&kind| kind != ArrayKind::Ints || !self.mixes_to_read());
+            let mixes = self.mixes_to_read();
+            kinds.retain(|&kind| kind != ArrayKind::Floats && !(mixes && kind == ArrayKind::Ints));
         }
         kinds
     }
@@ -63,14 +62,13 @@ impl Builder {
 
     pub(super) fn likely_stores(&self, array: NodeId, [seen, values]: [Tags; 2]) -> Vec<Store> {
         let mut kinds = self.likely_kinds(array, seen);
-        let is_of_numbers = |kind: &ArrayKind| kind.item_tags().is_within(Tags::NUMBER);
         // An array of one int goes straight to floats, so it is never seen mixed.
         let is_mixing = kinds.contains(&ArrayKind::Mixed)
             || (kinds.contains(&ArrayKind::Ints) && values == Tags::FLOAT);
         let mut stores = Vec::new();
         if is_mixing {
             stores.push((ArrayKind::Mixed, Tags::FLOAT));
-            stores.extend(kinds.extract_if(.., |it| is_of_numbers(it)).map(|it| (it, Tags::INT)));
+            stores.extend(kinds.extract_if(.., |it| it.is_of_numbers()).map(|it| (it, Tags::INT)));
             stores.sort_by_key(|&(kind, _)| kind != ArrayKind::Mixed);
         }
         stores.extend(kinds.into_iter().map(|kind| (kind, kind.item_tags())));
@@ -79,7 +77,7 @@ impl Builder {
     }
 
     pub(super) fn has_kind(&mut self, array: NodeId, kinds: ArrayKinds) -> NodeId {
-        let grain = match kinds.iter().any(|kind| kind.item_tags().is_within(Tags::NUMBER)) {
+        let grain = match kinds.iter().any(ArrayKind::is_of_numbers) {
             _ if kinds == FLOATS_OR_MIXED => Grain::FloatsAsMixed,
             true => Grain::Exact,
             false => Grain::NumbersAsOne,
@@ -103,11 +101,9 @@ impl Builder {
     /// A literal such as `[0, 0, 0]` is made mixed from the start. Code that has taken it for one of ints
     /// has a guard on that, and will be compiled again.
     fn mix(&mut self, array: NodeId, if_uniform: bool) {
-        let is_small = |&item: &NodeId| {
-            self.graph.as_int(item).is_some_and(|int| (-SMALL_INTS..SMALL_INTS).contains(&int))
-        };
+        let fits = |&item: &NodeId| self.graph.scalar(item).and_then(mixed::encode).is_some();
         match self.graph[array].op {
-            Op::NewArray(ArrayKind::Ints) if self.graph[array].inputs.iter().all(is_small) => {
+            Op::NewArray(ArrayKind::Ints) if self.graph[array].inputs.iter().all(fits) => {
                 self.graph[array].op = Op::NewArray(ArrayKind::Mixed);
             }
             Op::NewArray(ArrayKind::Mixed | ArrayKind::Floats) => {}
@@ -176,7 +172,10 @@ impl Builder {
         let value = if kind == ArrayKind::Values { value } else { self.expect(value, tags)? };
         if kind == ArrayKind::Mixed && !self.fits_among_floats(value) {
             let bits = self.add(Op::Payload, &[value]);
-            let either = [self.add(Op::Is(Tags::FLOAT), &[value]), self.is_small(bits, SMALL_INTS)];
+            let either = [
+                self.add(Op::Is(Tags::FLOAT), &[value]),
+                self.is_small(bits, mixed::INT_SIGN as i64),
+            ];
             let fits = self.add(Op::Or, &either);
             self.check(fits, Reason::Range)?;
         }
@@ -189,9 +188,8 @@ impl Builder {
 
     pub(super) fn plan_new_array<'a>(&self, items: &'a [NodeId]) -> Plan<'a> {
         let seen = self.feedback().arrays();
-        let is_mixed = seen.contains(ArrayKind::Mixed);
-        // An array of values takes anything, so it is tried last.
-        let kinds = match is_mixed {
+        // The mixed case does for floats too. An array of values takes anything, so it is tried last.
+        let kinds = match seen.contains(ArrayKind::Mixed) {
             true => [ArrayKind::Ints, ArrayKind::Mixed, ArrayKind::Bools, ArrayKind::Values],
             false => [ArrayKind::Floats, ArrayKind::Ints, ArrayKind::Bools, ArrayKind::Values],
         };

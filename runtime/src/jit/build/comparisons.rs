@@ -1,5 +1,6 @@
 //! Inline comparison.
 
+use super::mixed::EXACT_IN_FLOAT;
 use super::operations::Plan;
 use super::{Builder, Built};
 use crate::bytecode::Comparison;
@@ -7,9 +8,6 @@ use crate::jit::helpers;
 use crate::jit::ssa::{NodeId, Op, Place, Reason};
 use crate::ops::{BY_IDENTITY, LANGUAGES_OWN};
 use crate::{Tag, Tags};
-
-/// Every int of at most this magnitude is a float too.
-const EXACT_IN_FLOAT: i64 = 1 << 53;
 
 impl Builder {
     /// Tuples of numbers of the types `items`.
@@ -121,7 +119,7 @@ impl Builder {
         }
         for number in &mut numbers {
             if self.tags(*number) == Tags::INT {
-                let exact = self.is_small(*number, EXACT_IN_FLOAT);
+                let exact = self.is_small(*number, EXACT_IN_FLOAT as i64);
                 self.check(exact, Reason::Range)?;
                 *number = self.add(Op::ToFloat, &[*number]);
             }

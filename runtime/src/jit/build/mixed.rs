@@ -19,7 +19,8 @@ pub(super) struct Small {
     is_int: NodeId,
 }
 
-const EXACT_IN_FLOAT: u64 = 1 << 53;
+/// Every int of at most this magnitude is a float too.
+pub(super) const EXACT_IN_FLOAT: u64 = 1 << 53;
 
 impl Builder {
     pub(super) fn is_mixed_item(&self, value: NodeId) -> bool {
@@ -64,7 +65,7 @@ impl Builder {
         let is_item = self.is_mixed_item(number);
         let constant = self.graph.as_int(number).map(i64::unsigned_abs);
         let sum = self.sums.get(&number).map(|&(_, bound)| bound);
-        sum.or(constant).or(is_item.then_some(1 << (mixed::INT_BITS - 1)))
+        sum.or(constant).or(is_item.then_some(mixed::INT_SIGN))
     }
 
     fn small(&mut self, number: NodeId) -> Small {

@@ -13,7 +13,7 @@ use crate::object::{ArrayKind, Entry, Record};
 use crate::{Array, Function, Key, Map, Matrix, Str, Tag, Tags};
 
 impl Lowering<'_> {
-    fn scaled(&mut self, base: Value, index: Value, size: usize) -> Value {
+    pub(super) fn scaled(&mut self, base: Value, index: Value, size: usize) -> Value {
         let offset = self.b.ins().imul_imm_u(index, size as i64);
         self.b.ins().iadd(base, offset)
     }

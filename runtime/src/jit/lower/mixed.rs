@@ -143,8 +143,7 @@ impl Lowering<'_> {
         self.unless_rarely(ints, no, |it| {
             let [first, length] =
                 [Array::ITEMS, Array::LEN].map(|at| it.b.ins().load(I64, TRUSTED, array, at));
-            let size = it.b.ins().imul_imm_u(length, size_of::<u64>() as i64);
-            let end = it.b.ins().iadd(first, size);
+            let end = it.scaled(first, length, size_of::<u64>());
             let [a, b] = [(first, 0), (end, -(size_of::<u64>() as i32))].map(|(base, offset)| {
                 let item = it.b.ins().load(I64, TRUSTED, base, offset);
                 let is_int = it.holds_int(item, IntCC::Equal);

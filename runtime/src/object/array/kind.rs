@@ -42,6 +42,10 @@ impl ArrayKind {
         }
     }
 
+    pub(crate) fn is_of_numbers(self) -> bool {
+        self.item_tags().is_within(Tags::NUMBER)
+    }
+
     /// The best kind for items that all have `tag`.
     #[inline]
     pub(crate) fn for_tag(tag: Tag) -> ArrayKind {

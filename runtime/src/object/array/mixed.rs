@@ -47,7 +47,7 @@ fn sign_extend(bits: u64) -> i64 {
 }
 
 #[inline]
-pub(super) fn encode(value: Value) -> Option<u64> {
+pub(crate) fn encode(value: Value) -> Option<u64> {
     match value.as_int() {
         Some(int) => {
             (sign_extend(int as u64) == int).then_some(INT_MARK << INT_BITS | int as u64 & INT_MASK)

@@ -30,7 +30,7 @@ impl Array {
 
     /// A mixed array with no ints left is an array of floats.
     #[inline]
-    pub(crate) fn narrow(&self) {
+    pub(super) fn narrow(&self) {
         if self.kind() == ArrayKind::Mixed && self.header.count.get() == 0 {
             self.header.variant.set(ArrayKind::Floats as u8);
         }
@@ -113,6 +113,7 @@ impl Array {
         {
             self.header.variant.set(ArrayKind::Mixed as u8);
             self.header.count.set(self.len() as u32);
+            self.narrow();
         }
         self.kind() == ArrayKind::Mixed
     }
