@@ -76,9 +76,19 @@ impl Rule {
             Rule::Optional(_) if value.is_nil() => Some(value),
             Rule::Optional(rule) => rule.admit(heap, value)?,
             Rule::Items(tags) => {
-                value.as_array().filter(|array| array.all_are(*tags)).map(Value::from)
+                value.as_array().filter(|array| array.settle_as(heap, *tags)).map(Value::from)
             }
         })
+    }
+
+    /// Whether [`admit`](Self::admit) may change how an array stores its items.
+    pub(crate) fn looks_into_arrays(&self) -> bool {
+        match self {
+            Rule::Items(_) => true,
+            Rule::Tuple(rules) => rules.iter().any(Rule::looks_into_arrays),
+            Rule::Optional(rule) => rule.looks_into_arrays(),
+            Rule::Tags(_) | Rule::Number { .. } | Rule::Struct(_) => false,
+        }
     }
 
     /// The tags that are enough, on their own, for a value to enter unchanged.

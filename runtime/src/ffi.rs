@@ -168,7 +168,7 @@ impl CFunction {
             argument.as_array(),
             argument.as_str(),
         ) {
-            (Some(kind), Some(array), _) => array.unbox_as(heap, kind),
+            (Some(kind), Some(array), _) => array.address_as(heap, kind),
             (.., Some(text)) => {
                 strings.push_mut(CString::new(text.as_str()).unwrap_or_default()).as_ptr() as u64
             }

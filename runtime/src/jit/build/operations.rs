@@ -193,7 +193,9 @@ fn effects_of(operation: &Operation) -> Effects {
     match operation {
         Operation::SetIndex | Operation::SetIndex2 => Effects::ARRAYS | Effects::MAPS,
         Operation::CallC(_) => Effects::ARRAYS,
-        Operation::SetField(_) => Effects::FIELDS,
+        Operation::Check(contract) if contract.rule.looks_into_arrays() => Effects::ARRAYS,
+        // The field may have such a contract.
+        Operation::SetField(_) => Effects::FIELDS | Effects::ARRAYS,
         // Starting a loop over a map may move its entries.
         Operation::Iterate => Effects::MAPS,
         _ => Effects::NONE,

@@ -144,17 +144,39 @@ impl Array {
         Ok(())
     }
 
-    /// Stores the items as `kind`, which must be unboxed and admit them all, and gives their address.
-    pub(crate) fn unbox_as(&self, _exclusive: &mut Heap, kind: ArrayKind) -> u64 {
-        assert!(kind.item_size() == size_of::<u64>() && self.all_are(kind.item_tags()));
-        if self.kind() != kind && !self.is_empty() {
-            for (i, item) in self.iter().enumerate() {
-                // SAFETY: no item is narrower than the one that replaces it, so none is lost unread.
-                unsafe { self.items.get().cast::<u64>().add(i).write(item.bits()) };
-            }
-            self.header.variant.set(kind as u8);
-            self.header.count.set(0);
+    /// Whether all the items have one of `tags`. If it takes a look at each to tell, they are then stored
+    /// as the kind that tells at once, so that an annotation costs a scan once and not in every call.
+    pub(crate) fn settle_as(&self, heap: &mut Heap, tags: Tags) -> bool {
+        let fits = self.all_are(tags);
+        if fits && !self.kind().item_tags().is_within(tags) && !self.is_empty() {
+            self.unbox(heap, ArrayKind::for_items(self.iter()));
         }
+        fits
+    }
+
+    /// Stores the items as `kind`, which must admit them all and be no wider than the present one.
+    fn unbox(&self, _exclusive: &mut Heap, kind: ArrayKind) {
+        let items = self.items.get();
+        for (i, item) in self.iter().enumerate() {
+            // SAFETY: no item is narrower than the one that replaces it, so none is lost unread.
+            unsafe {
+                match (kind, mixed::encode(item)) {
+                    (ArrayKind::Values, _) => return,
+                    (ArrayKind::Bools, _) => items.add(i).write(item.bits() as u8),
+                    (ArrayKind::Mixed, Some(bits)) => items.cast::<u64>().add(i).write(bits),
+                    _ => items.cast::<u64>().add(i).write(item.bits()),
+                }
+            }
+        }
+        self.header.variant.set(kind as u8);
+        let is_counted = |item: &Value| kind == ArrayKind::Mixed && item.is(Tags::INT);
+        self.header.count.set(self.iter().filter(is_counted).count() as u32);
+    }
+
+    /// The address of the items, which must all suit `kind`, once they are stored as that.
+    pub(crate) fn address_as(&self, heap: &mut Heap, kind: ArrayKind) -> u64 {
+        let fits = self.settle_as(heap, kind.item_tags());
+        assert!(fits, "the call's contract has been checked");
         self.items.get() as u64
     }
 }
