@@ -30,9 +30,11 @@ pub struct Stress {
     pub gc: bool,
     /// Make guards fail at random.
     pub guards: bool,
-    /// In eager mode, let the script run on for a while between building code and installing it, as the
-    /// background thread does.
+    /// Compile at once, but let the script run on for a while before the code is installed. That is what
+    /// the background thread does, but the same in every run.
     pub late: bool,
+    /// Keep all that the optimiser has proved as assertions in machine code.
+    pub claims: bool,
 }
 
 impl Stress {
@@ -40,7 +42,7 @@ impl Stress {
     pub fn from_env() -> Stress {
         let list = std::env::var("SINTER_STRESS").unwrap_or_default();
         let has = |name| list.split(',').any(|item| item.trim() == name);
-        Stress { gc: has("gc"), guards: has("guards"), late: has("late") }
+        Stress { gc: has("gc"), guards: has("guards"), late: has("late"), claims: has("claims") }
     }
 }
 

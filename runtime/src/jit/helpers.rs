@@ -247,6 +247,11 @@ pub(super) extern "C" fn mix(vm: &mut Vm, array: Gc<Array>, if_uniform: u64) {
     array.mix(&mut vm.heap);
 }
 
+/// An assertion of [`Stress::claims`](crate::Stress::claims) has failed. The panic aborts.
+pub(super) extern "C" fn false_claim(claim: &&str, node: u64) {
+    panic!("the optimiser wrongly claimed that {claim}, at v{node} of `sinter dump ssa`");
+}
+
 /// `i64::MIN` stands for a power that is not an int, or that does not fit.
 pub(super) extern "C" fn int_power(base: i64, exponent: i64) -> i64 {
     ops::int_binary(BinaryOp::Pow, base, exponent).unwrap_or(i64::MIN)

@@ -268,7 +268,7 @@ fn collect_finished(vm: &mut Vm, waits: bool) {
 
 /// Has the unit compiled, if it still needs to be and the compiler is free.
 fn request(vm: &mut Vm, function: Gc<Function>, unit: Unit) {
-    let waits = vm.jit.mode == JitMode::Eager || vm.jit.recording.is_some();
+    let waits = vm.jit.mode == JitMode::Eager || vm.jit.stress.late || vm.jit.recording.is_some();
     collect_finished(vm, waits);
     // An exit writes a frame with no check for room.
     let fits = (function.code().registers as usize) < Frames::UNCHECKED;

@@ -275,13 +275,12 @@ impl Builder {
         let (counter, one) = (self.expect(counter, Tags::INT)?, self.int(1));
         let (mut past_the_end, depth) = (None, self.frame().headers.len() - 1);
         let next = if self.feedback().unpredictable.get() {
-            let overflows =
-                self.graph.append(self.here(), Op::Overflows(IntOp::Add), &[counter, one]);
-            let arms = self.fork(overflows);
-            self.switch_to(arms[0]);
-            past_the_end = self.take_edge();
+            let fits = self.graph.append(self.here(), Op::Fits(IntOp::Add), &[counter, one]);
+            let arms = self.fork(fits);
             self.switch_to(arms[1]);
-            self.add(Op::Int(IntOp::Add), &[counter, one])
+            past_the_end = self.take_edge();
+            let fact = self.enter_arm(arms, fits, true);
+            self.add(Op::Exact(IntOp::Add), &[counter, one, fact])
         } else {
             self.checked(IntOp::Add, counter, one)?
         };

@@ -158,12 +158,13 @@ impl Builder {
             }
             (Intrinsic::Prefix, &[array, count]) if seen[0] == Tags::ARRAY => {
                 Plan::just(move |it| {
-                    let inputs = [it.expect(array, Tags::ARRAY)?, it.expect(count, Tags::INT)?];
-                    let length = it.load(Place::ArrayLength, &inputs[..1]);
+                    let array = it.expect(array, Tags::ARRAY)?;
+                    let count = it.expect(count, Tags::INT)?;
+                    let length = it.load(Place::ArrayLength, &[array]);
                     let beyond = it.int_op(IntOp::Add, length, 1);
-                    let has_enough = it.add(Op::Below, &[inputs[1], beyond]);
-                    it.check(has_enough, Reason::Range)?;
-                    Ok(it.exiting(Op::Prefix, &inputs, Reason::Error))
+                    let has_enough = it.add(Op::Below, &[count, beyond]);
+                    let count = it.require(count, has_enough, Reason::Range)?;
+                    Ok(it.exiting(Op::Prefix, &[array, count], Reason::Error))
                 })
             }
             (Intrinsic::Shortest, [first, others @ ..]) if all_seen == Tags::ARRAY => {
@@ -250,7 +251,7 @@ impl Builder {
         let (magnitude, limit) =
             (self.add(Op::Float(FloatOp::Abs), &[float]), self.float(-(i64::MIN as f64)));
         let fits = self.add(Op::CompareFloats(Comparison::Lt), &[magnitude, limit]);
-        self.check(fits, Reason::Overflow)?;
+        let float = self.require(float, fits, Reason::Overflow)?;
         let whole = if rounding == Rounding::Trunc {
             float
         } else {

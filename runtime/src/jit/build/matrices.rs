@@ -15,11 +15,8 @@ impl Builder {
         let row = self.position_in(matrix, Place::MatrixRows, inputs[1])?;
         let col = self.position_in(matrix, Place::MatrixCols, inputs[2])?;
         let cols = self.load(Place::MatrixCols, &[matrix]);
-        let start = self.add(Op::Exact(IntOp::Mul), &[row, cols]);
-        Ok([
-            self.load(Place::MatrixItems, &[matrix]),
-            self.add(Op::Exact(IntOp::Add), &[start, col]),
-        ])
+        let start = self.add(Op::Int(IntOp::Mul), &[row, cols]);
+        Ok([self.load(Place::MatrixItems, &[matrix]), self.add(Op::Int(IntOp::Add), &[start, col])])
     }
 
     pub(super) fn plan_index2<'a>(&self, inputs: &'a [NodeId], seen: Tags) -> Plan<'a> {

@@ -58,6 +58,7 @@ pub(super) struct Snapshot {
 /// Also gives the objects whose addresses are in the graph. For a loop, the interpreter's top frame must stand at its head.
 pub(super) fn build(vm: &mut Vm, function: Gc<Function>, unit: Unit) -> (Snapshot, Vec<Value>) {
     let mut builder = Builder { thawed: vm.jit.thawed.clone(), ..Builder::default() };
+    builder.graph.asserts_claims = vm.jit.stress.claims;
     let entry = builder.graph.new_block();
     builder.switch_to(entry);
     _ = match unit {

@@ -112,10 +112,9 @@ impl Builder {
         if self.next_case.is_none() {
             return Ok(self.exiting(Op::Checked(op), &[a, b], Reason::Overflow));
         }
-        let overflows = self.add(Op::Overflows(op), &[a, b]);
-        let fits = self.add(Op::Not, &[overflows]);
-        self.check(fits, Reason::Overflow)?;
-        Ok(self.add(Op::Int(op), &[a, b]))
+        let fits = self.add(Op::Fits(op), &[a, b]);
+        let fact = self.check(fits, Reason::Overflow)?;
+        Ok(self.add(Op::Exact(op), &[a, b, fact]))
     }
 
     /// The types to compile for, for the input (of a call: the argument) at `position`.

@@ -25,19 +25,12 @@ impl Lowering<'_> {
 
     pub(super) fn load(&mut self, id: NodeId, place: Place) -> Held {
         let inputs = &self.graph[id].inputs;
+        if let Some((address, offset)) = self.slot_address(place, inputs) {
+            return self.load_value(id, address, offset);
+        }
         let base = self.word(inputs[0]);
         let word = |it: &mut Self, offset: i32| it.b.ins().load(I64, TRUSTED, base, offset);
         Held::Bare(match place {
-            Place::Frozen { slot, .. }
-            | Place::Field { slot, .. }
-            | Place::Variable { slot, .. } => {
-                return self.load_value(id, base, Record::slot_offset(slot));
-            }
-            Place::TupleItem => {
-                let address = self.item_address(base, inputs[1], size_of::<crate::Value>());
-                return self.load_value(id, address, Record::slot_offset(0));
-            }
-            Place::EntryValue => return self.load_value(id, base, 0),
             Place::Item(kind) => {
                 let address = self.item_address(base, inputs[1], kind.item_size());
                 return self.load_item(id, kind, address);
@@ -95,12 +88,12 @@ impl Lowering<'_> {
                 let arguments = [base, self.tag(inputs[1]), self.word(inputs[1])];
                 self.call_rust(helpers::find_entry as _, &arguments, &[I64])[0]
             }
+            _ => unreachable!("{place:?} holds a whole value"),
         })
     }
 
     fn load_item(&mut self, id: NodeId, kind: ArrayKind, address: Value) -> Held {
         match kind {
-            ArrayKind::Values => self.load_value(id, address, 0),
             ArrayKind::Mixed => self.load_mixed(id, address),
             _ => {
                 let ty = self.payload_type(id);
@@ -147,27 +140,42 @@ impl Lowering<'_> {
         found
     }
 
+    /// The base and offset of a place that holds a whole value, with its tag.
+    pub(super) fn slot_address(&mut self, place: Place, inputs: &[NodeId]) -> Option<(Value, i32)> {
+        let base = self.word(inputs[0]);
+        match place {
+            Place::Frozen { slot, .. }
+            | Place::Field { slot, .. }
+            | Place::Variable { slot, .. } => Some((base, Record::slot_offset(slot))),
+            Place::TupleItem => {
+                let address = self.item_address(base, inputs[1], size_of::<crate::Value>());
+                Some((address, Record::slot_offset(0)))
+            }
+            Place::Item(ArrayKind::Values) => {
+                Some((self.item_address(base, inputs[1], size_of::<crate::Value>()), 0))
+            }
+            Place::EntryValue => Some((base, 0)),
+            _ => None,
+        }
+    }
+
     pub(super) fn store(&mut self, place: Place, keeps_tag: bool, inputs: &[NodeId]) {
         let (base, value) = (self.word(inputs[0]), inputs[place.address_inputs()]);
         let owner = inputs.get(place.address_inputs() + 1).copied().unwrap_or(inputs[0]);
-        let (address, offset) = match place {
-            Place::Field { slot, .. } | Place::Variable { slot, .. } => {
-                (base, Record::slot_offset(slot))
-            }
-            Place::EntryValue => (base, 0),
-            Place::ArrayLength => return self.store_payload(value, base, Array::LEN),
-            Place::ArrayKind(_) => {
+        let (address, offset) = match (self.slot_address(place, inputs), place) {
+            (Some(slot), _) => slot,
+            (_, Place::ArrayLength) => return self.store_payload(value, base, Array::LEN),
+            (_, Place::ArrayKind(_)) => {
                 let kind = self.word(value);
                 self.b.ins().istore8(TRUSTED, kind, base, Header::VARIANT);
                 return;
             }
-            Place::Item(kind) => {
+            (_, Place::Item(kind)) => {
                 let address = self.item_address(base, inputs[1], kind.item_size());
-                match kind {
-                    ArrayKind::Values => (address, 0),
-                    ArrayKind::Mixed => return self.store_mixed(value, address, owner),
-                    _ => return self.store_item(kind, value, address, 0),
-                }
+                return match kind {
+                    ArrayKind::Mixed => self.store_mixed(value, address, owner),
+                    _ => self.store_item(kind, value, address, 0),
+                };
             }
             _ => unreachable!("{place:?} is never stored to"),
         };

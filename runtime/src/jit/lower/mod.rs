@@ -5,6 +5,7 @@
 //! | [`values`] | How a node's type decides the machine values that hold it |
 //! | [`numbers`], [`memory`], [`mixed`], [`allocation`], [`calls`], [`c_calls`] | The ops |
 //! | [`exits`] | The cold paths back to the interpreter |
+//! | [`claims`] | The assertions of the testing switch |
 //! | [`stubs`] | The few pieces of machine code that all compilations share |
 //!
 //! Nothing here is particular to one processor, and no trap can be reached.
@@ -12,6 +13,7 @@
 mod allocation;
 pub(super) mod c_calls;
 mod calls;
+mod claims;
 mod exits;
 mod memory;
 mod mixed;
@@ -137,6 +139,9 @@ impl Lowering<'_> {
                 self.source = self.graph[node].source;
                 self.b.set_srcloc(ir::SourceLoc::new(node.0));
             }
+            if self.graph.asserts_claims {
+                self.assert_preconditions(node);
+            }
             self.held[node.index()] = self.node(node);
         }
     }
@@ -187,6 +192,8 @@ impl Lowering<'_> {
         let successors = &self.graph[node.block].successors;
         match node.op {
             Op::Guard => self.guard(id),
+            // These are nothing but their preconditions.
+            Op::Assert | Op::AssertWithin(..) => {}
             Op::GuardSomeFloat => self.guard_some_float(id),
             Op::Poll { stack } => {
                 // An atomic load, so that Cranelift does not take it for the same in every iteration.

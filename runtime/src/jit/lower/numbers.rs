@@ -44,7 +44,10 @@ impl Lowering<'_> {
                 self.exit_if(id, overflows, true);
                 result
             }
-            Op::Overflows(op) => self.overflowing(op, a, b).1,
+            Op::Fits(op) => {
+                let overflows = self.overflowing(op, a, b).1;
+                self.b.ins().icmp_imm_u(IntCC::Equal, overflows, 0)
+            }
             Op::Float(op) => self.float(id, op),
             Op::ToFloat => self.to_float(a),
             Op::Payload => self.word(a),
@@ -128,7 +131,7 @@ impl Lowering<'_> {
     }
 
     /// The wrapped result, and whether it wrapped.
-    fn overflowing(&mut self, op: IntOp, a: NodeId, b: NodeId) -> (Value, Value) {
+    pub(super) fn overflowing(&mut self, op: IntOp, a: NodeId, b: NodeId) -> (Value, Value) {
         let (x, y) = (self.word(a), self.word(b));
         // Cranelift copies the overflow flag to a register before it branches, but fuses a comparison.
         match (op, self.graph.as_int(b)) {

@@ -85,11 +85,12 @@ impl Lowering<'_> {
         payload: Value,
     ) -> Held {
         let payload = self.cast(payload, self.payload_type(node));
-        if self.is_tagged(node) {
-            Held::Tagged { tag: tag(self), payload }
-        } else {
-            Held::Bare(payload)
+        let tag = (self.is_tagged(node) || self.graph.asserts_claims).then(|| tag(self));
+        if let Some(tag) = tag.filter(|_| self.graph.asserts_claims) {
+            self.assert_type(node, tag, payload);
         }
+        tag.filter(|_| self.is_tagged(node))
+            .map_or(Held::Bare(payload), |tag| Held::Tagged { tag, payload })
     }
 
     /// The value of `node`, held as that of `user` is.

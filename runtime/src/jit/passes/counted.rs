@@ -39,7 +39,7 @@ impl Counted {
 
         let [first, next] = graph[counter].inputs[..] else { return None };
         let (Op::Checked(IntOp::Add) | Op::Exact(IntOp::Add)) = graph[next].op else { return None };
-        let position = graph[next].inputs.iter().position(|&input| input == counter)?;
+        let position = graph[next].inputs[..2].iter().position(|&input| input == counter)?;
         let step = graph[next].inputs[1 - position];
         (it.is_invariant(graph, limit) && it.is_invariant(graph, step)).then_some(Counted {
             counter,

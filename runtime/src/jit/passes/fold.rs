@@ -7,6 +7,9 @@
 //!
 //! Constants are computed by [`ops`], as the interpreter would. No rule changes a float's bits: there
 //! is no `x + 0.0`, and nothing is reassociated.
+//!
+//! A rule looks only at a node's inputs, never at where it stands. So a condition that folds to true holds
+//! everywhere, and what depended on its guard is free to move.
 
 use crate::bytecode::{BinaryOp, Comparison};
 use crate::heap::Kind;
@@ -50,12 +53,12 @@ pub(in crate::jit) fn fold(graph: &mut Graph, node: NodeId) -> Option<NodeId> {
             Some(graph.bool(truth))
         }
         (Op::Int(IntOp::Popcount), &[x]) => Some(graph.int(graph.as_int(x)?.count_ones().into())),
-        (Op::Int(int_op) | Op::Checked(int_op) | Op::Exact(int_op), &[a, b]) => {
+        (Op::Int(int_op) | Op::Checked(int_op) | Op::Exact(int_op), &[a, b, ..]) => {
             ints(graph, node, int_op, a, b)
         }
-        (Op::Overflows(int_op), &[a, b]) => {
+        (Op::Fits(int_op), &[a, b]) => {
             let result = ops::int_binary(binary_op(int_op)?, graph.as_int(a)?, graph.as_int(b)?);
-            Some(graph.bool(result.is_none()))
+            Some(graph.bool(result.is_some()))
         }
         (Op::Float(float_op), _) => floats(graph, node, float_op, &inputs),
         (Op::Payload, &[x]) => (graph[x].ty.tags == Tags::INT).then_some(x),
@@ -149,13 +152,12 @@ fn ints(graph: &mut Graph, node: NodeId, op: IntOp, a: NodeId, b: NodeId) -> Opt
                 Mod | UnsignedMod if is_power_of_two => (And, y - 1),
                 _ => return None,
             };
-            let inputs = [a, graph.int(operand)];
-            let op = match graph[node].op {
+            graph[node].inputs[1] = graph.int(operand);
+            graph[node].op = match graph[node].op {
                 Op::Checked(_) => Op::Checked(cheaper),
                 Op::Exact(_) => Op::Exact(cheaper),
                 _ => Op::Int(cheaper),
             };
-            graph.rewrite(node, op, &inputs);
             None
         }
         _ => None,

@@ -7,7 +7,8 @@
 //! ```
 //!
 //! A pure node moves when its inputs are outside the loop, and a load when the loop cannot change its
-//! location either. A load that is safe only after a check has that check among its inputs.
+//! location either. A node that is right only after a check or a proof has that fact among its inputs,
+//! and an `assume` never moves.
 //!
 //! A guard moves too, and then exits to the loop's start. It may fail there although the loop would
 //! never have reached it. That costs only time: the instruction is marked, and the next compilation

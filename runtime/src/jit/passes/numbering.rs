@@ -108,20 +108,17 @@ impl Numbering {
     /// Finds a node that does the same and dominates this one, or else offers this one to later nodes.
     fn share(&mut self, graph: &Graph, id: NodeId) -> Option<NodeId> {
         let node = &graph[id];
-        let op = match node.op {
-            Op::Guard | Op::Assume => Op::Assume,
-            Op::Checked(op) | Op::Exact(op) => Op::Checked(op),
+        let (op, inputs) = match node.op {
+            Op::Guard | Op::Assume => (Op::Assume, &node.inputs[..]),
+            // Either shows that the result fits, in all the code that it dominates.
+            Op::Checked(op) | Op::Exact(op) => (Op::Checked(op), &node.inputs[..2]),
             // Nothing can tell two equal tuples apart.
-            op if op.is_pure() || op == Op::New(Kind::Tuple) => op,
+            op if op.is_pure() || op == Op::New(Kind::Tuple) => (op, &node.inputs[..]),
             _ => return None,
         };
-        // A sum is shown not to overflow only where it stands, and may have been moved from there.
-        let serves = |&found: &NodeId| {
-            graph[found].op == node.op || !matches!(graph[found].op, Op::Exact(_))
-        };
-        let found = self.find(graph, op, &node.inputs, node.block).filter(serves);
+        let found = self.find(graph, op, inputs, node.block);
         if found.is_none() {
-            self.known.entry((op, node.inputs.clone())).or_default().push(id);
+            self.known.entry((op, inputs.into())).or_default().push(id);
         }
         found
     }

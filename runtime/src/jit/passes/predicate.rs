@@ -4,7 +4,8 @@
 //!                                         guard 0 <= checked.add(k, first)
 //! for i in first..limit:           =>     guard checked.add(k, limit - 1) < length
 //!   v1 = checked.add k, i                 for i in first..limit:
-//!   guard v1 below length                   v1 = exact.add k, i
+//!   guard v1 below length                   v1 = exact.add k, i, assume fits.add(k, i)
+//!                                           assume v1 below length
 //! ```
 //!
 //! A sum or product of the counter and invariants is a straight line. If no part of it overflows at the
@@ -113,7 +114,7 @@ impl Ends<'_> {
             {
                 self.slope(node, 0)?;
                 self.at_ends(node, exit);
-                self.graph.rewrite(node, Op::Exact(op), &inputs);
+                self.graph.make_exact(node, op);
             }
             Op::Guard => {
                 self.guard_ends(inputs[0], exit)?;
@@ -193,7 +194,7 @@ impl Ends<'_> {
     }
 
     fn slope_from_inputs(&mut self, node: NodeId, depth: usize) -> Option<Slope> {
-        let [a, b] = self.graph[node].inputs[..] else { return None };
+        let [a, b, ..] = self.graph[node].inputs[..] else { return None };
         let op = match self.graph[node].op {
             Op::Refine(_) if self.graph[a].ty == self.graph[node].ty => {
                 return self.slope(a, depth);

@@ -2,14 +2,20 @@
 //!
 //! ```text
 //! assume i < length                       assume i < length
-//! guard i below length             =>     v1 = exact.add i, 1
-//! v1 = checked.add i, 1
+//! guard i below length             =>     assume i below length
+//! v1 = checked.add i, 1                   v2 = assume fits.add(i, 1)
+//!                                         v1 = exact.add i, 1, v2
 //! ```
 //!
 //! Each int gets an interval from its inputs', narrowed by the comparisons that dominate it. Only an
 //! operation that cannot wrap has its interval clamped; one that can wrap may be anything. A loop's phi
 //! starts as anything too, unless it only ever moves one way, and a second sweep tightens it from what
 //! the first found at the back-edge.
+//!
+//! An interval holds only where its node stands, and none is kept from one run to the next. A check that
+//! is dropped leaves an `assume` in its place, so what relied on it stays below the comparisons that
+//! proved it. An unsigned division needs none: it is defined for any dividend, and only its users, which
+//! stay where they are, take it for the signed one.
 
 use rustc_hash::FxHashMap;
 
@@ -42,6 +48,11 @@ impl Interval {
 
     fn is_within(self, other: Interval) -> bool {
         other.0 <= self.0 && self.1 <= other.1
+    }
+
+    /// The op that tests an int against this, which must be within [`ANY`].
+    fn assertion(self) -> Op {
+        Op::AssertWithin(self.0 as i64, self.1 as i64)
     }
 
     /// Of the true result, which may not fit an int.
@@ -121,6 +132,9 @@ pub(super) fn run(graph: &mut Graph) -> usize {
                 pass.learn(graph, graph[node].inputs[0], graph[node].block);
             }
         }
+    }
+    if graph.asserts_claims {
+        pass.assert_intervals(graph);
     }
     changes
 }
@@ -277,24 +291,41 @@ impl Ranges {
     fn weaken(&self, graph: &mut Graph, node: NodeId) -> Option<()> {
         let (inputs, block) = (graph[node].inputs.clone(), graph[node].block);
         let input = |i: usize| self.at(graph, inputs[i], block);
-        let cheaper = match graph[node].op {
-            Op::Checked(op) if Interval::apply(op, input(0), input(1)).is_within(ANY) => {
-                Op::Exact(op)
-            }
-            Op::Int(IntOp::FloorDiv | IntOp::Quot) if input(0).0 >= 0 => {
-                Op::Int(IntOp::UnsignedDiv)
-            }
-            Op::Int(IntOp::Mod | IntOp::Rem) if input(0).0 >= 0 => Op::Int(IntOp::UnsignedMod),
+        match graph[node].op {
             // A wrapping sum that cannot wrap may count a loop, and need not hide its range.
-            Op::Int(op @ (IntOp::Add | IntOp::Sub))
+            Op::Checked(op) | Op::Int(op @ (IntOp::Add | IntOp::Sub))
                 if Interval::apply(op, input(0), input(1)).is_within(ANY) =>
             {
-                Op::Exact(op)
+                graph.make_exact(node, op)
             }
-            Op::Guard if self.proves(graph, inputs[0], block) => Op::Assume,
+            Op::Int(op @ (IntOp::FloorDiv | IntOp::Quot | IntOp::Mod | IntOp::Rem))
+                if input(0).is_within(NATURAL) =>
+            {
+                let is_quotient = matches!(op, IntOp::FloorDiv | IntOp::Quot);
+                graph[node].op =
+                    Op::Int(if is_quotient { IntOp::UnsignedDiv } else { IntOp::UnsignedMod });
+                if graph.asserts_claims {
+                    graph.insert_before(node, NATURAL.assertion(), &inputs[..1]);
+                }
+            }
+            Op::Guard if self.proves(graph, inputs[0], block) => {
+                graph.rewrite(node, Op::Assume, &inputs)
+            }
             _ => return None,
-        };
-        graph.rewrite(node, cheaper, &inputs);
+        }
         Some(())
+    }
+
+    /// Follows each int with an assertion of the interval that was found for it.
+    fn assert_intervals(&self, graph: &mut Graph) {
+        for block in graph.order.clone() {
+            let mut defined = graph[block].phis.clone();
+            for next in graph[block].body.clone() {
+                for node in defined.drain(..).filter(|node| self.intervals[node.index()] != ANY) {
+                    graph.insert_before(next, self.intervals[node.index()].assertion(), &[node]);
+                }
+                defined.push(next);
+            }
+        }
     }
 }

@@ -187,17 +187,19 @@ fn specialise(graph: &mut Graph, it: &Loop, subjects: &Subjects, tag: Tag) {
     for node in graph
         .nodes_in(&it.blocks)
         .into_iter()
-        .filter(|&node| matches!(graph[node].op, Op::Load(Place::Item(_))))
+        .filter(|&node| {
+            matches!(
+                graph[node].op,
+                Op::Load(Place::Item(_)) | Op::Store { place: Place::Item(_), .. }
+            )
+        })
         .collect::<Vec<_>>()
     {
-        let load = twin.twin(node);
-        let pinned = graph.new_node(
-            graph[load].block,
-            Op::Refine(Type::ANY),
-            &[graph[load].inputs[0], fact],
-        );
-        graph.place_before(load, pinned);
-        graph[load].inputs[0] = pinned;
+        let access = twin.twin(node);
+        let inputs = [graph[access].inputs[0], fact];
+        let pinned = graph.new_node(graph[access].block, Op::Refine(Type::ANY), &inputs);
+        graph.place_before(access, pinned);
+        graph[access].inputs[0] = pinned;
     }
     firsts.into_iter().for_each(|(phi, refined)| graph[twin.twin(phi)].inputs[0] = refined);
     for (preheader, header) in [(special, twin.header), (general, it.header)] {

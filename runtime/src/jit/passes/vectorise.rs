@@ -22,9 +22,11 @@
 //! That matters only if one of those is to the same address and one of the two is a store. Two names may
 //! be one array, so this is tested before the loop, and the scalar loop does everything if it fails.
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::counted::Counted;
+use super::dead;
 use crate::Tags;
 use crate::bytecode::Comparison;
 use crate::jit::ssa::{
@@ -39,9 +41,11 @@ const MOST_ACCESSES: usize = 16;
 const MIXED: Place = Place::Item(ArrayKind::Mixed);
 
 pub(super) fn run(graph: &mut Graph) -> usize {
+    // Assertions must not decide what is vectorised, so the vector loop leaves them out.
+    let real = dead::needed_by(graph, |op| !op.is_removable() && !op.is_assertion());
     let mut vectorised = 0;
     for it in &find_loops(graph) {
-        if let Some(candidate) = Candidate::of(graph, it) {
+        if let Some(candidate) = Candidate::of(graph, it, &real) {
             candidate.vectorise(graph);
             vectorised += 1;
         }
@@ -76,15 +80,18 @@ struct Candidate<'a> {
 }
 
 impl<'a> Candidate<'a> {
-    fn of(graph: &Graph, it: &'a Loop) -> Option<Candidate<'a>> {
+    fn of(graph: &Graph, it: &'a Loop, real: &FixedBitSet) -> Option<Candidate<'a>> {
         let counted = Counted::of(graph, it)
             .filter(|counted| counted.rises() && graph.as_int(counted.step) == Some(1))?;
-        let poll = match graph[it.header].body[..] {
+        let [head, mut body] = [it.header, it.latch].map(|block| {
+            Vec::from_iter(graph[block].body.iter().copied().filter(|it| real.contains(it.index())))
+        });
+        let poll = match head[..] {
             [_test, _branch] => None,
             [poll, _test, _branch] if matches!(graph[poll].op, Op::Poll { .. }) => Some(poll),
             _ => return None,
         };
-        let body = graph[it.latch].body.split_last()?.1.to_vec();
+        body.pop();
         let is_float = |&input: &NodeId| graph[input].ty.tags == Tags::FLOAT;
         // Every int in the body is the counter plus something that does not change.
         let moves = |input: NodeId| !it.is_invariant(graph, input);
@@ -229,7 +236,9 @@ impl<'a> Candidate<'a> {
                 .iter()
                 .map(|input| *at_first.get(input).unwrap_or(input))
                 .collect();
-            at_first.insert(node, graph.insert(block, graph[node].op, &inputs));
+            // The loop may not run at all, so here a sum is not known to fit.
+            let op = if let Op::Exact(op) = graph[node].op { Op::Int(op) } else { graph[node].op };
+            at_first.insert(node, graph.insert(block, op, &inputs));
         }
 
         let (one, room) = (graph.int(1), COPIES * LANES - 1);

@@ -4,14 +4,24 @@
 //! or float if one tag is possible, and as a tag and a payload otherwise. So there are no box and
 //! unbox nodes, and narrowing a type is all that unboxing takes.
 //!
+//! # Facts
+//!
 //! Speculation is three nodes: a condition, a [`Guard`](Op::Guard) on it, and a
 //! [`Refine`](Op::Refine) that gives the value its narrower type and names the guard. Whatever is safe
 //! only after a check thus depends on that check as data, and cannot be moved above it.
+//!
+//! A proof works the same way. What a pass has shown to hold at one place, because of a branch or an
+//! earlier check, it states there as an [`Assume`](Op::Assume), which never moves. The node that relies on
+//! the proof takes the `Assume` as an input: see [`Graph::assume`]. So a node means the same wherever its
+//! inputs are available, and a pass that moves code needs to respect nothing but those and memory.
+//!
+//! With [`Graph::asserts_claims`], machine code tests every such claim as it runs.
 //!
 //! The shape of the graph, which [`verify`] checks after every pass:
 //! - [`Graph::order`] has every block after its predecessors, back-edges aside.
 //! - A branch's targets have no other predecessor.
 //! - A loop's header has exactly two: its preheader, then its latch.
+//! - A `Refine` or an `Exact` names its fact, and every input dominates its user.
 //!
 //! A graph holds addresses but no handles, so that another thread may optimise it.
 
@@ -79,7 +89,13 @@ pub(super) struct Graph {
     /// The source of the nodes being made.
     pub source: Option<Site>,
     pub c_signatures: Vec<crate::ffi::CSignature>,
+    /// The testing switch that keeps what the passes have proved as run-time assertions.
+    pub asserts_claims: bool,
+    /// The facts have been dropped, so no node may move any more.
+    pub is_scheduled: bool,
     constants: FxHashMap<(Tag, u64), NodeId>,
+    /// The new nodes that are to be listed just before each node.
+    insertions: FxHashMap<NodeId, Inputs>,
     /// What each node has been replaced with, or itself.
     replacements: Vec<NodeId>,
 }
@@ -133,6 +149,26 @@ impl Graph {
         let block = self[anchor].block;
         let position = self[block].body.iter().position(|&it| it == anchor).unwrap_or(0);
         self[block].body.insert(position, node);
+    }
+
+    /// Adds a node just before `anchor`, as of the next [`settle`](Self::settle).
+    pub fn insert_before(&mut self, anchor: NodeId, op: Op, inputs: &[NodeId]) -> NodeId {
+        let id = self.new_node(self[anchor].block, op, inputs);
+        self.insertions.entry(anchor).or_default().push(id);
+        id
+    }
+
+    /// States that the condition `op` of `inputs` holds just before `anchor`, and gives that fact.
+    pub fn assume(&mut self, anchor: NodeId, op: Op, inputs: &[NodeId]) -> NodeId {
+        let condition = self.insert_before(anchor, op, inputs);
+        self.insert_before(anchor, Op::Assume, &[condition])
+    }
+
+    /// Records a proof that `node`, an `op` of two ints, does not overflow where it stands.
+    pub fn make_exact(&mut self, node: NodeId, op: IntOp) {
+        let [a, b] = [0, 1].map(|i| self[node].inputs[i]);
+        let fact = self.assume(node, Op::Fits(op), &[a, b]);
+        self.rewrite(node, Op::Exact(op), &[a, b, fact]);
     }
 
     /// A node like `node`, which the caller must list in `block`.
@@ -274,10 +310,15 @@ impl Graph {
         it.exit.take_if(|_| !op.is_check());
     }
 
-    /// Makes the load `node` give `value`, without forgetting what is known of the place's type.
+    /// Makes the load `node` give `value`. The place may promise a narrower type than `value` is known to
+    /// have, as a `float` field does. That holds only here, where the load would have read it.
     pub fn forward(&mut self, node: NodeId, value: NodeId) {
-        let always = self.bool(true);
-        self.rewrite(node, Op::Refine(self[node].ty), &[value, always]);
+        let promised = self[node].ty;
+        let fact = match self[value].ty.is(promised.tags) {
+            true => self.bool(true),
+            false => self.assume(node, Op::Is(promised.tags), &[value]),
+        };
+        self.rewrite(node, Op::Refine(promised), &[value, fact]);
     }
 
     /// What has replaced `node`, or itself.
@@ -294,8 +335,14 @@ impl Graph {
         }
     }
 
-    /// Carries out all replacements.
+    /// Carries out all insertions and replacements.
     pub fn settle(&mut self) {
+        let mut insertions = std::mem::take(&mut self.insertions);
+        for block in if insertions.is_empty() { &[][..] } else { &self.order } {
+            let body = &mut self.blocks[block.index()].body;
+            let with_new = |node| insertions.remove(&node).into_iter().flatten().chain([node]);
+            *body = std::mem::take(body).into_iter().flat_map(with_new).collect();
+        }
         for i in 0..self.replacements.len() {
             self.replacements[i] = self.current(NodeId(i as u32));
         }

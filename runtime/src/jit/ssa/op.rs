@@ -25,6 +25,10 @@ pub(in crate::jit) enum Op {
     GuardSomeFloat,
     /// `(condition)`: it is true here, because of a branch or a proof. It stays where it is.
     Assume,
+    /// `(condition)`: aborts unless it is true. Only with [`Graph::asserts_claims`].
+    Assert,
+    /// `(int)`: the same, for a range that includes both ends.
+    AssertWithin(i64, i64),
     /// `(value, fact)`: the same value, with what the fact has shown of it. If that is not a type,
     /// but that an index is in range, say, the type here is `ANY`.
     Refine(Type),
@@ -54,10 +58,10 @@ pub(in crate::jit) enum Op {
     Int(IntOp),
     /// `(int, int)`: `Add`, `Sub` or `Mul`, which exits on overflow.
     Checked(IntOp),
-    /// `(int, int)`: the same, where it has been shown not to overflow.
+    /// `(int, int, fact)`: the same, where the fact shows that it [fits](Op::Fits).
     Exact(IntOp),
-    /// `(int, int)`: whether it would overflow.
-    Overflows(IntOp),
+    /// `(int, int)`: whether the result of `Add`, `Sub` or `Mul` fits an int.
+    Fits(IntOp),
     /// On floats, or on pairs of them.
     Float(FloatOp),
     /// `(number)`
@@ -200,8 +204,9 @@ impl Op {
         use Op::*;
         match self {
             Constant(..) | Refine(_) | Is(_) | Same | Not | And | Or | Select => true,
-            CompareInts(_) | Below | CompareFloats(_) | Int(_) | Exact(_) | Overflows(_)
-            | Float(_) => true,
+            CompareInts(_) | Below | CompareFloats(_) | Int(_) | Exact(_) | Fits(_) | Float(_) => {
+                true
+            }
             ToFloat | Payload | MayBeRounded | Truncate | Splat | Pure { .. } => true,
             Load(place) => place.is_immutable(),
             _ => false,
@@ -211,6 +216,10 @@ impl Op {
     /// Like a pure op, except that it may exit.
     pub fn is_check(self) -> bool {
         matches!(self, Op::Guard | Op::GuardSomeFloat | Op::Checked(_))
+    }
+
+    pub fn is_assertion(self) -> bool {
+        matches!(self, Op::Assert | Op::AssertWithin(..))
     }
 
     /// Whether it may be dropped if nothing uses it.
@@ -234,6 +243,17 @@ impl Op {
 }
 
 impl Graph {
+    /// The node's inputs without the fact that justifies it, and that fact.
+    pub fn operands(&self, node: NodeId) -> (&[NodeId], Option<NodeId>) {
+        let inputs = &self[node].inputs;
+        let count = match self[node].op {
+            Op::Refine(_) => 1,
+            Op::Exact(_) => 2,
+            _ => inputs.len(),
+        };
+        (&inputs[..count], inputs.get(count).copied())
+    }
+
     /// The input of a mixed load or store that is its array's kind. Once that is known to be floats, the
     /// access can be a plain one.
     pub fn kind_hint(&self, access: NodeId) -> Option<NodeId> {

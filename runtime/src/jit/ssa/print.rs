@@ -84,6 +84,7 @@ impl Graph {
             Op::Int(op) => format!("int.{}", snake_case(&op)),
             Op::Checked(op) => format!("checked.{}", snake_case(&op)),
             Op::Exact(op) => format!("exact.{}", snake_case(&op)),
+            Op::Fits(op) => format!("fits.{}", snake_case(&op)),
             Op::Float(op) => format!("float.{}", snake_case(&op)),
             Op::Pure { function, .. } => format!("pure {}", self.name(function)),
             Op::Load(place) => format!("load {}", self.place(place)),

@@ -96,7 +96,7 @@ impl Graph {
             Op::Is(_) | Op::Same | Op::Not | Op::And | Op::Or | Op::Below | Op::HasInnerInts => {
                 Tags::BOOL.into()
             }
-            Op::CompareInts(_) | Op::CompareFloats(_) | Op::Overflows(_) | Op::MayBeRounded => {
+            Op::CompareInts(_) | Op::CompareFloats(_) | Op::Fits(_) | Op::MayBeRounded => {
                 Tags::BOOL.into()
             }
             Op::Constant(tag, _) | Op::Pure { result: tag, .. } => {

@@ -96,7 +96,7 @@ impl Graph {
                 Op::Int(_)
                 | Op::Checked(_)
                 | Op::Exact(_)
-                | Op::Overflows(_)
+                | Op::Fits(_)
                 | Op::CompareInts(_)
                 | Op::Below => Tags::INT,
                 Op::Float(_)
@@ -105,12 +105,21 @@ impl Graph {
                 | Op::Truncate
                 | Op::Splat => Tags::FLOAT,
                 Op::ToFloat => Tags::NUMBER,
-                Op::Guard | Op::Assume | Op::Branch | Op::Not | Op::And | Op::Or => Tags::BOOL,
+                Op::Guard | Op::Assume | Op::Assert | Op::Branch => Tags::BOOL,
+                Op::Not | Op::And | Op::Or => Tags::BOOL,
                 Op::Phi => node.ty.tags,
                 _ => Tags::ANY,
             };
-            if let Some(input) = node.inputs.iter().find(|&&input| !self[input].ty.is(needed)) {
+            let (operands, fact) = self.operands(id);
+            if let Some(input) = operands.iter().find(|&&input| !self[input].ty.is(needed)) {
                 return Err(format!("{id} needs {needed:?}, which {input} may not be"));
+            }
+            let is_fact = |fact: NodeId| {
+                matches!(self[fact].op, Op::Guard | Op::Assume) || self.as_bool(fact) == Some(true)
+            };
+            let needs_fact = matches!(node.op, Op::Refine(_) | Op::Exact(_)) && !self.is_scheduled;
+            if needs_fact && !fact.is_some_and(is_fact) {
+                return Err(format!("{id} names no fact"));
             }
             let must_exit = node.op.is_check()
                 || matches!(
