@@ -4,15 +4,65 @@ use std::io::{Read, Write};
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::mpsc;
 use std::time::Duration;
-use std::{fmt, thread};
+use std::{env, fmt, thread};
 
 use serde_json::Value;
 
 /// Shrinking often makes a loop endless, and each such candidate costs this much.
 const SHRINKING_PATIENCE: Duration = Duration::from_millis(300);
 
-/// A value for `SINTER_STRESS`.
-pub type Stress = &'static str;
+#[derive(Clone, Copy, PartialEq)]
+pub enum Jit {
+    Off,
+    Auto,
+    Eager,
+}
+
+/// How a script is run.
+#[derive(Clone, Copy)]
+pub struct Mode {
+    pub jit: Jit,
+    /// For `SINTER_STRESS`, besides what this process has there.
+    stress: &'static str,
+}
+
+impl Mode {
+    const INTERPRETED: Mode = Mode { jit: Jit::Off, stress: "" };
+
+    /// Compiling is most of the cost, and a new program finds more than an old one in a new mode.
+    /// So each program is compiled in one way only. Assertions keep values alive that would otherwise
+    /// be dropped, so some runs go without.
+    pub fn for_seed(seed: u64) -> Mode {
+        const ROTATION: [(Jit, &str); 11] = [
+            (Jit::Eager, "claims"),
+            (Jit::Eager, "gc"),
+            (Jit::Eager, ""),
+            (Jit::Eager, "claims,guards"),
+            (Jit::Auto, "claims,late"),
+            (Jit::Eager, "claims"),
+            (Jit::Eager, "claims,late"),
+            (Jit::Eager, ""),
+            (Jit::Eager, "gc,guards,late"),
+            (Jit::Eager, "claims"),
+            (Jit::Auto, ""),
+        ];
+        let (jit, stress) = ROTATION[seed as usize % ROTATION.len()];
+        Mode { jit, stress }
+    }
+
+    fn flag(self) -> &'static str {
+        match self.jit {
+            Jit::Off => "off",
+            Jit::Auto => "auto",
+            Jit::Eager => "eager",
+        }
+    }
+
+    fn switches(self) -> String {
+        let inherited = env::var("SINTER_STRESS").unwrap_or_default();
+        format!("{},{inherited}", self.stress).trim_matches(',').into()
+    }
+}
 
 /// All that a user can see of a run.
 #[derive(PartialEq)]
@@ -33,29 +83,31 @@ enum Symptom {
 
 #[derive(Clone)]
 pub struct Disagreement {
-    /// How the compiled run was stressed, or `None` if already the interpreter failed.
-    stress: Option<Stress>,
+    /// Of the run that failed, which may be the interpreter's already.
+    mode: Mode,
     symptom: Symptom,
     detail: String,
 }
 
 /// The outcome that every other tier must reproduce.
 pub fn interpret(script: &str, patience: Duration) -> Result<Outcome, Disagreement> {
-    let (outcome, _) = run(script, "off", "", patience);
+    let (outcome, _) = run(script, Mode::INTERPRETED, patience);
     match outcome.failure() {
         None => Ok(outcome),
-        Some(symptom) => Err(Disagreement { stress: None, symptom, detail: outcome.errors }),
+        Some(symptom) => {
+            Err(Disagreement { mode: Mode::INTERPRETED, symptom, detail: outcome.errors })
+        }
     }
 }
 
 /// Holds a compiled run against `expected`, and gives its statistics.
 pub fn compile(
     script: &str,
-    stress: Stress,
+    mode: Mode,
     expected: &Outcome,
     patience: Duration,
 ) -> Result<Value, Disagreement> {
-    let (outcome, stats) = run(script, "eager", stress, patience);
+    let (outcome, stats) = run(script, mode, patience);
     if outcome == *expected {
         return Ok(stats);
     }
@@ -63,20 +115,20 @@ pub fn compile(
         Some(symptom) => (symptom, format!("{}\n{}", outcome.status, outcome.errors)),
         None => (Symptom::Differed, first_difference(expected, &outcome)),
     };
-    Err(Disagreement { stress: Some(stress), symptom, detail })
+    Err(Disagreement { mode, symptom, detail })
 }
 
 impl Disagreement {
     /// The same kind of failure in another script, if it has one.
     pub fn recurs_in(&self, script: &str) -> Option<Self> {
         // Any script can be made invalid or endless, so those failures cannot guide a shrinker.
-        if self.stress.is_none() && self.symptom != Symptom::Crashed {
+        if self.mode.jit == Jit::Off && self.symptom != Symptom::Crashed {
             return None;
         }
-        let again = match (interpret(script, SHRINKING_PATIENCE), self.stress) {
-            (Err(found), None) => found,
-            (Ok(expected), Some(stress)) => {
-                compile(script, stress, &expected, 5 * SHRINKING_PATIENCE).err()?
+        let again = match (interpret(script, SHRINKING_PATIENCE), self.mode.jit) {
+            (Err(found), Jit::Off) => found,
+            (Ok(expected), Jit::Auto | Jit::Eager) => {
+                compile(script, self.mode, &expected, 5 * SHRINKING_PATIENCE).err()?
             }
             _ => return None,
         };
@@ -86,11 +138,8 @@ impl Disagreement {
 
 impl fmt::Display for Disagreement {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let command = match self.stress {
-            None => "sinter run --jit off".into(),
-            Some("") => "sinter run --jit eager".into(),
-            Some(stress) => format!("SINTER_STRESS={stress} sinter run --jit eager"),
-        };
+        let command =
+            format!("SINTER_STRESS={} sinter run --jit {}", self.mode.switches(), self.mode.flag());
         write!(f, "{:?} under `{command}`:\n{}", self.symptom, self.detail)
     }
 }
@@ -116,10 +165,10 @@ fn first_difference(interpreted: &Outcome, compiled: &Outcome) -> String {
     format!("line {} of the output\n  interpreted: {ours}\n  compiled:    {theirs}", agreed + 1)
 }
 
-fn run(script: &str, jit: &str, stress: Stress, patience: Duration) -> (Outcome, Value) {
+fn run(script: &str, mode: Mode, patience: Duration) -> (Outcome, Value) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_sinter"));
-    command.args(["run", "--jit", jit, "--stats", "-"]);
-    command.env("SINTER_STRESS", stress).env("SINTER_PASS_COUNTS", "1");
+    command.args(["run", "--jit", mode.flag(), "--stats", "-"]);
+    command.env("SINTER_STRESS", mode.switches()).env("SINTER_PASS_COUNTS", "1");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().expect("sinter starts");
     // A child that dies before it has read the script shows that in its status.

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::compare::{Jit, Mode};
 use crate::grammar::{Grammar, Piece, Role, Word};
 use crate::layout::indent;
 
@@ -33,7 +34,8 @@ pub fn program(grammar: &Grammar, seed: u64) -> Program {
         used: Vec::new(),
         names: 0,
     };
-    writer.hole("program", None, 0).expect("the rule `program` needs no names in scope");
+    let start = if Mode::for_seed(seed).jit == Jit::Auto { "hot_program" } else { "program" };
+    writer.hole(start, None, 0).expect("a whole program needs no names in scope");
     Program { script: indent(&writer.text), alternatives: writer.used }
 }
 

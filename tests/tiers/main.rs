@@ -19,7 +19,7 @@ use std::sync::Mutex;
 use std::time::Duration;
 use std::{env, fs, thread};
 
-use compare::Disagreement;
+use compare::{Disagreement, Mode};
 use grammar::Grammar;
 use tally::Tally;
 
@@ -77,14 +77,11 @@ fn parse_seeds(text: &str) -> Range<u64> {
     }
 }
 
-/// Compiling is most of the cost, and a new program finds more than an old one under new stress.
-/// So each program is compiled in one way only.
 fn check(seed: u64, script: &str, tally: &Mutex<Tally>) -> Result<(), Disagreement> {
     let expected = compare::interpret(script, PATIENCE)?;
-    let rotation = ["", "gc", "", "guards", "late", "", "gc,guards,late"];
-    let stats =
-        compare::compile(script, rotation[seed as usize % rotation.len()], &expected, PATIENCE)?;
-    tally.lock().unwrap().add(&expected, &stats);
+    let mode = Mode::for_seed(seed);
+    let stats = compare::compile(script, mode, &expected, PATIENCE)?;
+    tally.lock().unwrap().add(mode, &expected, &stats);
     Ok(())
 }
 

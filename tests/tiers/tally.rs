@@ -5,10 +5,12 @@ use std::fmt;
 
 use serde_json::Value;
 
-use crate::compare::Outcome;
+use crate::compare::{Jit, Mode, Outcome};
 
 /// Shares of fewer programs than this say nothing about the generator.
 const FAIR_SAMPLE: u64 = 300;
+
+const IN_DEFAULT_MODE: &str = "compiled in the default mode";
 
 /// What some program must make the optimiser do. `--stats` names only what did happen.
 const PASSES: [&str; 18] = [
@@ -59,7 +61,7 @@ impl Count {
 
 impl Tally {
     /// The exits that stress causes are not among the `deopts` of `stats`.
-    pub fn add(&mut self, outcome: &Outcome, stats: &Value) {
+    pub fn add(&mut self, mode: Mode, outcome: &Outcome, stats: &Value) {
         self.programs += 1;
         self.finished += u64::from(outcome.status.success());
         for line in outcome.output.lines() {
@@ -68,6 +70,9 @@ impl Tally {
         }
         for event in ["compiled", "osr_entries", "deopts"] {
             self.events.entry(event.into()).or_default().add(&stats[event]);
+        }
+        if mode.jit == Jit::Auto {
+            self.events.entry(IN_DEFAULT_MODE.into()).or_default().add(&stats["compiled"]);
         }
         for (pass, times) in stats["passes"].as_object().into_iter().flatten() {
             self.passes.entry(pass.clone()).or_default().add(times);
@@ -80,7 +85,9 @@ impl Tally {
             return;
         }
         assert!(self.share(self.finished) > 80.0, "too many programs die of an error");
-        for (event, least) in [("compiled", 95.0), ("osr_entries", 30.0), ("deopts", 30.0)] {
+        for (event, least) in
+            [("compiled", 85.0), (IN_DEFAULT_MODE, 8.0), ("osr_entries", 30.0), ("deopts", 30.0)]
+        {
             assert!(self.share(self.events[event].programs) > least, "too few have `{event}`");
         }
         for pass in PASSES {
@@ -99,9 +106,9 @@ impl fmt::Display for Tally {
         let finished = self.share(self.finished);
         writeln!(f, "The tiers agreed on {programs} programs; {finished:.1}% ran to their end.")?;
         writeln!(f, "They printed {lines} lines, {caught_errors} of them caught errors.\n")?;
-        writeln!(f, "{:<28}{:>12}{:>14}", "", "times", "of programs")?;
+        writeln!(f, "{:<30}{:>12}{:>14}", "", "times", "of programs")?;
         for (name, count) in self.events.iter().chain(&self.passes) {
-            writeln!(f, "{name:<28}{:>12}{:>13.1}%", count.total, self.share(count.programs))?;
+            writeln!(f, "{name:<30}{:>12}{:>13.1}%", count.total, self.share(count.programs))?;
         }
         Ok(())
     }
