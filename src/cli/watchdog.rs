@@ -28,8 +28,7 @@ impl Watchdog {
     pub(super) fn start(timeout: Option<Duration>) -> Self {
         let watchdog = Self::default();
         let on_signal = watchdog.clone();
-        // If this fails, Ctrl-C still ends the process in the system's way.
-        _ = ctrlc::set_handler(move || on_signal.stop(Stop::Interrupt));
+        on_ctrl_c(move || on_signal.stop(Stop::Interrupt));
         if let Some(timeout) = timeout {
             let on_time = watchdog.clone();
             let timer = thread::Builder::new().name("sinter-timeout".into()).spawn(move || {
@@ -71,6 +70,13 @@ impl Watchdog {
         }
         give_up(why)
     }
+}
+
+/// Has `react` called for each Ctrl-C, unless the process was started with that signal ignored, as a
+/// shell starts a background job.
+pub(super) fn on_ctrl_c(react: impl FnMut() + Send + 'static) {
+    // If this fails, the signal keeps the effect that it had.
+    _ = ctrlc::try_set_handler(react);
 }
 
 pub(super) fn time_is_up(timeout: Duration) -> Stop {

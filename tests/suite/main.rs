@@ -45,6 +45,9 @@ fn main() -> std::process::ExitCode {
     if embedding::engines::has_probed() {
         return std::process::ExitCode::SUCCESS;
     }
+    // A background job starts with Ctrl-C ignored, and `sinter` would inherit that and keep it.
+    // SAFETY: it installs no handler.
+    unsafe { libc::signal(libc::SIGINT, libc::SIG_DFL) };
     let groups: &[fn() -> Vec<Trial>] = &[
         scripts::trials,
         any_source::trials,

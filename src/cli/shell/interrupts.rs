@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use sinter_runtime::{Stop, Stopper};
 
-use crate::cli::watchdog::{GRACE, give_up, time_is_up};
+use crate::cli::watchdog::{GRACE, give_up, on_ctrl_c, time_is_up};
 
 pub(super) struct Interrupts {
     stopper: Stopper,
@@ -19,8 +19,7 @@ pub(super) struct Limit(Option<(Sender<()>, JoinHandle<()>)>);
 impl Interrupts {
     pub(super) fn start(stopper: Stopper, timeout: Option<Duration>) -> Self {
         let (on_signal, mut asked) = (stopper.clone(), None);
-        // If this fails, Ctrl-C still ends the process in the system's way.
-        _ = ctrlc::set_handler(move || {
+        on_ctrl_c(move || {
             // A script that is stuck in a C function never answers. Asking again is then the way out.
             asked = asked.filter(|_| on_signal.is_stopping());
             if asked.get_or_insert_with(Instant::now).elapsed() > GRACE {
