@@ -1,7 +1,9 @@
 //! Built-ins for whole files. Paths are relative to the working directory.
 
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, Write};
+use std::os::fd::AsFd;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use sinter_runtime::{Error, Gc, Result, Str, Vm};
@@ -69,47 +71,85 @@ pub(crate) fn replace_file(path: &Path, content: &[u8]) -> io::Result<()> {
 }
 
 fn replace_unless(path: &Path, content: &[u8], gives_up: impl Fn() -> bool) -> io::Result<()> {
-    /// A disk takes some tens of milliseconds over this much.
-    const PIECE: usize = 8 << 20;
-
+    if let Some(stream) = standard_stream(path) {
+        return write_in_pieces(&stream, content, gives_up, |_| Ok(()));
+    }
     // Opening it first honours its permissions, which a rename would not ask about.
     let old = match File::options().append(true).open(path) {
-        Ok(mut file)
-            if !file.metadata()?.is_file()
-                || path.starts_with("/dev/fd")
-                || path.parent() == Some(Path::new("/dev")) =>
-        {
-            return file.write_all(content);
+        Ok(file) if !file.metadata()?.is_file() || links(path).any(|it| is_descriptor(&it)) => {
+            return write_in_pieces(&file, content, gives_up, |_| Ok(()));
         }
         Ok(file) => Some(file.metadata()?),
         Err(error) if error.kind() == io::ErrorKind::NotFound => None,
         Err(error) => return Err(error),
     };
-    let path = follow_links(path);
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let path = links(path).last().unwrap_or_default();
     // Not `tempfile_in`, which makes a file that only its owner may read and puts its name in errors.
     let mut cause = None;
     let create =
         |path: &Path| File::create_new(path).map_err(|error| cause.insert(error).kind().into());
-    let mut new =
-        tempfile::Builder::new().make_in(folder, create).map_err(|error| cause.unwrap_or(error))?;
+    let new = tempfile::Builder::new()
+        .make_in(folder_of(&path), create)
+        .map_err(|error| cause.unwrap_or(error))?;
     if let Some(old) = old {
-        new.as_file().set_permissions(old.permissions())?;
+        new.as_file().set_permissions(inherited_permissions(&old, &new.as_file().metadata()?))?;
     }
-    for (index, piece) in content.chunks(PIECE).enumerate() {
-        if index > 0 && gives_up() {
-            return Err(io::ErrorKind::Interrupted.into());
-        }
-        new.as_file_mut().write_all(piece)?;
-        new.as_file().sync_data()?;
-    }
+    write_in_pieces(new.as_file(), content, gives_up, File::sync_data)?;
     new.persist(path)?;
     Ok(())
 }
 
-/// Where a chain of symbolic links ends, whether or not a file is there yet.
-fn follow_links(path: &Path) -> PathBuf {
+fn write_in_pieces(
+    mut file: &File,
+    content: &[u8],
+    gives_up: impl Fn() -> bool,
+    after_each: fn(&File) -> io::Result<()>,
+) -> io::Result<()> {
+    /// A disk takes some tens of milliseconds over this much.
+    const PIECE: usize = 8 << 20;
+
+    for (index, piece) in content.chunks(PIECE).enumerate() {
+        if index > 0 && gives_up() {
+            return Err(io::ErrorKind::Interrupted.into());
+        }
+        file.write_all(piece)?;
+        after_each(file)?;
+    }
+    Ok(())
+}
+
+/// Standard output or error, if `path` is a name of the file that it goes to. Opening that file again
+/// would give it a second position, and what is printed next would overwrite what was written there.
+fn standard_stream(path: &Path) -> Option<File> {
+    let identity = |file: Metadata| (file.dev(), file.ino());
+    let wanted = identity(path.metadata().ok()?);
+    let streams = [io::stdout().as_fd(), io::stderr().as_fd()].map(|it| it.try_clone_to_owned());
+    let mut files = streams.into_iter().flatten().map(File::from);
+    // A host may have left text of its own in the standard library's buffer.
+    files
+        .find(|file| file.metadata().is_ok_and(|it| identity(it) == wanted))
+        .inspect(|_| _ = io::stdout().flush())
+}
+
+/// Whether `path` names an open descriptor, as `/dev/fd/3` does. Its owner would lose a file that was replaced.
+fn is_descriptor(path: &Path) -> bool {
+    folder_of(path).canonicalize().is_ok_and(|folder| {
+        folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev"))
+    })
+}
+
+/// The set-user-ID and set-group-ID bits lend the rights of an owner, so they do not pass to another.
+fn inherited_permissions(old: &Metadata, new: &Metadata) -> Permissions {
+    let has_same_owner = (old.uid(), old.gid()) == (new.uid(), new.gid());
+    Permissions::from_mode(old.mode() & if has_same_owner { 0o7777 } else { 0o1777 })
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// `path`, and each step of the chain of symbolic links from it. The last need not exist yet.
+fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
     let next = |path: &PathBuf| Some(path.parent()?.join(fs::read_link(path).ok()?));
-    std::iter::successors(Some(path.to_owned()), next).take(64).last().unwrap_or_default()
+    std::iter::successors(Some(path.to_owned()), next).take(64)
 }

@@ -92,4 +92,11 @@ impl Folder {
     pub fn run(&self, arguments: &[&str]) -> Outcome {
         run(self.path(), arguments, b"")
     }
+
+    /// Runs a line of `sh`, in which `"$0"` is the command.
+    pub fn run_in_sh(&self, line: &str) -> Outcome {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", line, env!("CARGO_BIN_EXE_sinter")]).current_dir(self.path());
+        Outcome::of(shell.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap())
+    }
 }

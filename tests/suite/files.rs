@@ -1,10 +1,9 @@
 //! Source and data files as people save them, and files that a script writes.
 
 use std::fs;
-use std::os::unix::fs::{PermissionsExt, symlink};
-use std::process::{Command, Stdio};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 
-use crate::command::{Folder, Outcome, run};
+use crate::command::{Folder, run};
 
 crate::trials![
     source_and_data_read_alike_in_every_encoding,
@@ -14,6 +13,8 @@ crate::trials![
     input_lines_lose_their_ends,
     a_written_file_keeps_its_mode_and_its_links,
     a_failed_write_leaves_the_old_content,
+    a_link_to_a_stream_is_written_in_its_turn,
+    set_id_bits_do_not_pass_to_a_new_owner,
 ];
 
 /// `text` with each kind of line end, in each Unicode encoding, with and without a byte-order mark.
@@ -94,14 +95,33 @@ fn a_failed_write_leaves_the_old_content() {
         ("data", "old"),
     ]);
     // A limit on the size of files makes the write fail part of the way through.
-    let mut shell = Command::new("sh");
-    shell.args([
-        "-c",
-        "trap '' XFSZ; ulimit -f 8; exec \"$0\" main.sin",
-        env!("CARGO_BIN_EXE_sinter"),
-    ]);
-    let child = shell.current_dir(folder.path()).stderr(Stdio::piped()).spawn().unwrap();
-    Outcome::of(child).assert_fails(1, "cannot write `data`: file too large");
+    folder
+        .run_in_sh("trap '' XFSZ; ulimit -f 8; exec \"$0\" main.sin")
+        .assert_fails(1, "cannot write `data`: file too large");
     assert_eq!(fs::read_to_string(folder.path().join("data")).unwrap(), "old");
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+}
+
+fn a_link_to_a_stream_is_written_in_its_turn() {
+    let source = r#"print("a"); write_file(args[0], "b\n"); print("c")"#;
+    let folder = Folder::script(source);
+    for (link, target) in [("out", "/dev/stdout"), ("again", "out"), ("third", "/dev/fd/3")] {
+        symlink(target, folder.path().join(link)).unwrap();
+    }
+    for name in ["/dev/stdout", "out", "again", "/dev/fd/1", "log"] {
+        let line = format!("\"$0\" main.sin {name} > log; \"$0\" main.sin {name} >> log; cat log");
+        folder.run_in_sh(&line).assert_prints("a\nb\nc\na\nb\nc\n");
+    }
+    let line = "exec 3>> other; echo 1 >&3; \"$0\" main.sin third; echo 2 >&3; cat other";
+    folder.run_in_sh(line).assert_prints("a\nc\n1\nb\n2\n");
+}
+
+fn set_id_bits_do_not_pass_to_a_new_owner() {
+    let folder = Folder::with(&[("tool", "old")]);
+    let path = folder.path().join("tool");
+    // Only root can give a file away. For anyone else the system clears the bits at the first write.
+    _ = chown(&path, Some(4321), Some(4321));
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o6775)).unwrap();
+    folder.run(&["-e", "write_file(\"tool\", \"new\")"]).assert_prints("");
+    assert_eq!(path.metadata().unwrap().mode() & 0o7777, 0o775);
 }
