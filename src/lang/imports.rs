@@ -30,6 +30,15 @@ impl Location {
     pub(super) fn folder(&self) -> &Path {
         self.real_path.parent().filter(|_| self.is_file).unwrap_or(&self.real_path)
     }
+
+    /// Whether `path`, which is absolute, stays in this script's folder. It may spell that folder as
+    /// the user did, even if that is by way of a symbolic link.
+    fn encloses(&self, path: &Path) -> bool {
+        let script = std::path::absolute(&self.name).unwrap_or_default();
+        let is_own = |folder: &&Path| folder.canonicalize().is_ok_and(|it| it == self.folder());
+        let below = script.parent().filter(is_own).and_then(|it| path.strip_prefix(it).ok());
+        stays_inside(self.folder(), below.unwrap_or(path))
+    }
 }
 
 /// An import that succeeded.
@@ -109,16 +118,12 @@ impl Compilation<'_> {
             let message = format!("cannot import `{name}`: the sandbox gives no access to files");
             return Err(Diagnostic::error(message));
         }
-        let (script, found) = (&self.in_progress[0], wanted.canonicalize());
-
-        // A path that leads nowhere is judged by its spelling, so as not to tell what exists outside.
-        let is_inside = found.as_ref().unwrap_or(&simplify(wanted)).starts_with(script.folder());
-        if matches!(imports, Imports::Beside) && !is_inside {
+        if matches!(imports, Imports::Beside) && !self.in_progress[0].encloses(wanted) {
             return Err(Diagnostic::error(format!(
                 "cannot import `{name}`: the sandbox allows only files in the script's folder"
             )));
         }
-        let found = found.and_then(|path| {
+        let found = wanted.canonicalize().and_then(|path| {
             if path.is_file() { Ok(path) } else { Err(io::Error::other("it is not a file")) }
         });
         let real_path = found.map_err(|error| {
@@ -138,6 +143,31 @@ impl Compilation<'_> {
     }
 }
 
+/// Whether `path`, followed from `folder`, ends in that folder and passes through no other but those above
+/// it. `folder` must be a real path. The file system is asked only about what is inside, so the answer
+/// tells nothing of what exists outside: `../other/../here` is refused whether or not `other` is there.
+pub(crate) fn stays_inside(folder: &Path, path: &Path) -> bool {
+    /// The system follows no more than this either.
+    const MOST_LINKS: usize = 40;
+    const LONGEST_PATH: usize = 4096;
+
+    let steps = |path: &Path| Vec::from_iter(path.iter().rev().map(PathBuf::from));
+    let (mut place, mut ahead, mut links) = (folder.to_owned(), steps(path), 0);
+    while let Some(step) = ahead.pop() {
+        place = simplify(&place.join(step));
+        let is_inside = place.starts_with(folder);
+        let is_astray = !is_inside && !folder.starts_with(&place);
+        if is_astray || links > MOST_LINKS || place.as_os_str().len() > LONGEST_PATH {
+            return false;
+        } else if is_inside && let Ok(target) = place.read_link() {
+            place.pop();
+            ahead.extend(steps(&target));
+            links += 1;
+        }
+    }
+    place.starts_with(folder)
+}
+
 /// Takes `.` and `..` out of a path without asking the file system.
 fn simplify(path: &Path) -> PathBuf {
     let mut simple = PathBuf::new();
@@ -145,6 +175,7 @@ fn simplify(path: &Path) -> PathBuf {
         match component {
             Component::CurDir => {}
             Component::ParentDir if simple.file_name().is_some() => _ = simple.pop(),
+            Component::ParentDir if simple.has_root() => {}
             other => simple.push(other),
         }
     }

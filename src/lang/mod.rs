@@ -38,6 +38,7 @@ mod sinter;
 use std::path::Path;
 
 use compilation::Compilation;
+pub(crate) use imports::stays_inside;
 pub(crate) use loader::{Loader, Purpose, Script};
 pub(crate) use module::{Member, Module};
 use prompt::Prompt;

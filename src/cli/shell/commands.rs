@@ -167,8 +167,8 @@ fn load(shell: &mut Shell, argument: &str) -> Result<()> {
     let name = argument.strip_prefix('"').and_then(|it| it.strip_suffix('"')).unwrap_or(argument);
     let path = expand(name);
     let is_here =
-        || Some(path.canonicalize().ok()?.starts_with(Path::new(".").canonicalize().ok()?));
-    if shell.options.sandbox && is_here() != Some(true) {
+        || Path::new(".").canonicalize().is_ok_and(|here| crate::lang::stays_inside(&here, &path));
+    if shell.options.sandbox && !is_here() {
         let why = "the sandbox allows only files in the working folder";
         return Err(Error::new(format!("cannot load `{name}`: {why}")));
     }

@@ -5,7 +5,6 @@
 //! beforehand, and one that fails is left to fail if it is ever reached. A name is sought in the
 //! function's own file, and then in the main one.
 
-use std::path::Path;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -196,7 +195,7 @@ impl Program {
             })
         };
         // Railway's own interpreter looks only in the working directory.
-        let included = include(&path).or_else(|error| match Path::new(&path).canonicalize() {
+        let included = include(&path).or_else(|error| match std::path::absolute(&path) {
             Ok(elsewhere) => include(&elsewhere.to_string_lossy()).or(Err(error)),
             Err(_) => Err(error),
         });
