@@ -14,6 +14,7 @@
 //! | `interpreter` | The first tier |
 //! | `jit` | The second tier, and the ways between the two |
 
+pub mod address_space;
 mod builtin;
 pub mod bytecode;
 mod contract;

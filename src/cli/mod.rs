@@ -102,6 +102,7 @@ impl Cli {
 
 /// The entry point of the `sinter` binary.
 pub fn main() -> ExitCode {
+    sinter_runtime::address_space::economise();
     let Cli { command, run, options } = Cli::read();
     let default = if run.is_interactive() { Command::Shell } else { Command::Run(run) };
     let status = match command.unwrap_or(default) {

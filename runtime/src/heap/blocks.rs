@@ -210,7 +210,8 @@ impl Blocks {
     }
 
     fn add_chunk(&mut self) {
-        let Some(mut chunk) = map_chunk().or_else(|| self.spare.take()) else {
+        let Some(mut chunk) = map_chunk().or_else(|| self.spare.take()).or_else(map_any_chunk)
+        else {
             std::alloc::handle_alloc_error(std::alloc::Layout::new::<[u8; CHUNK_SIZE]>());
         };
         // A script that outgrows its first chunk allocates enough for huge pages to pay.
@@ -307,8 +308,13 @@ impl Blocks {
     }
 }
 
-/// Twice a chunk's size, so that an aligned chunk lies within. Untouched pages cost nothing.
+/// A chunk that leaves the process its headroom.
 fn map_chunk() -> Option<MmapMut> {
+    map_any_chunk().filter(|_| !crate::address_space::is_short())
+}
+
+/// Twice a chunk's size, so that an aligned chunk lies within. Untouched pages cost nothing.
+fn map_any_chunk() -> Option<MmapMut> {
     MmapOptions::new().len(2 * CHUNK_SIZE).map_anon().ok()
 }
 

@@ -104,6 +104,8 @@ pub struct Tracer {
     /// Whose request makes the tracer give up, if it may.
     stopper: Option<Stopper>,
     has_given_up: bool,
+    /// It gave up because the system refused memory for the queue.
+    is_starved: bool,
 }
 
 impl Tracer {
@@ -159,7 +161,18 @@ impl Tracer {
         if !header.is_large() {
             self.marked_bytes += Blocks::mark(header.address());
         }
-        self.queue.push(header);
+        if self.queue.len() < self.queue.capacity() || self.grow_queue() {
+            self.queue.push(header);
+        }
+    }
+
+    /// Says whether the tracer goes on.
+    #[cold]
+    fn grow_queue(&mut self) -> bool {
+        self.is_starved =
+            self.is_starved || (self.stopper.is_some() && self.queue.try_reserve(1).is_err());
+        self.has_given_up |= self.is_starved;
+        !self.is_starved
     }
 
     /// Counts memory outside the heap that the object being traced owns.
@@ -212,6 +225,7 @@ impl Heap {
             visited: 0,
             stopper: (self.abandoned < MOST_ABANDONED).then(|| self.stopper.clone()),
             has_given_up: false,
+            is_starved: false,
         };
         for object in self.remembered.drain(..) {
             object.set_watched(true);
@@ -232,7 +246,7 @@ impl Heap {
             self.blocks.set_aside();
             self.budget.collections += 1;
             self.abandoned += 1;
-            return None;
+            return tracer.is_starved.then(|| Stop::Memory("out of memory".into()));
         }
 
         self.abandoned = 0;

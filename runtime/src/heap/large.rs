@@ -47,6 +47,11 @@ impl LargeObjects {
         // SAFETY: the size is not zero, being too large for a block.
         let address =
             Some(unsafe { alloc::alloc(layout) } as usize).filter(|&address| address != 0)?;
+        if crate::address_space::is_short_after(layout.size()) {
+            // SAFETY: it has just been allocated with this layout.
+            unsafe { alloc::dealloc(address as *mut u8, layout) };
+            return None;
+        }
         if layout.size() >= WANTS_HUGE_PAGES {
             advise_huge_pages(address, layout.size());
         }

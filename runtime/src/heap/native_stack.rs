@@ -10,6 +10,7 @@ use std::arch::asm;
 
 use corosensei::stack::{DefaultStack, Stack};
 
+use crate::address_space::stack_sizes;
 use crate::{Error, Result};
 
 /// Address space only: pages get memory when they are first touched.
@@ -27,7 +28,8 @@ pub(crate) struct NativeStack {
 
 impl NativeStack {
     pub(crate) fn new() -> Result<NativeStack> {
-        let stack = halving(SIZE, SMALLEST_SIZE).find_map(|size| DefaultStack::new(size).ok());
+        let stack =
+            stack_sizes(SIZE, SMALLEST_SIZE, 16).find_map(|size| DefaultStack::new(size).ok());
         let stack = stack.ok_or_else(Error::out_of_memory)?;
         let (top, bottom) = (stack.base().get(), stack.limit().get());
         Ok(NativeStack { idle: Some(stack), top, size: top - bottom })
@@ -61,12 +63,6 @@ impl NativeStack {
         words.extend(used.map(|word| unsafe { (word as *const u64).read_volatile() }));
         words
     }
-}
-
-/// Sizes to try for a reservation, where address space may be limited.
-pub(crate) fn halving(largest: usize, smallest: usize) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(largest), |size| Some(size / 2))
-        .take_while(move |&size| size >= smallest)
 }
 
 /// The stack pointer.

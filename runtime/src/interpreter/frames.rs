@@ -10,8 +10,8 @@ use std::mem::offset_of;
 
 use memmap2::{MmapMut, MmapOptions};
 
+use crate::address_space::stack_sizes;
 use crate::bytecode::{Instr, Operand, Pc, Reg, Source};
-use crate::heap::native_stack::halving;
 use crate::{Error, Function, Gc, Result, Tag, Tracer, Value};
 
 const DEEPEST: usize = 250_000;
@@ -95,7 +95,7 @@ impl Frames {
 
     pub(crate) fn new() -> Result<Frames> {
         let map = |size| MmapOptions::new().len(size).no_reserve_swap().map_anon().ok();
-        let memory = halving(STACK_BYTES, 2 * SLACK * size_of::<Value>()).find_map(map);
+        let memory = stack_sizes(STACK_BYTES, 2 * SLACK * size_of::<Value>(), 8).find_map(map);
         let mut memory = memory.ok_or_else(Error::out_of_memory)?;
         let top = memory.as_mut_ptr().cast::<Value>();
         let limit = top.wrapping_add(memory.len() / size_of::<Value>() - SLACK);
