@@ -131,6 +131,14 @@ impl Error {
         &self.0.trace
     }
 
+    /// The memory that it holds: its texts and its call stack.
+    pub fn owned_bytes(&self) -> usize {
+        let Details { message, help, trace, .. } = &*self.0;
+        let frames = trace.inner.capacity() + trace.outer.capacity();
+        let texts = message.capacity() + help.as_ref().map_or(0, String::capacity);
+        size_of::<Details>() + texts + frames * size_of::<TraceFrame>()
+    }
+
     /// Notes that the error reached `function` while it stood at `span`.
     pub(crate) fn pass_through(&mut self, function: &Name, span: Span) {
         if !std::mem::take(&mut self.0.blames_caller) {

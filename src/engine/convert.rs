@@ -13,7 +13,7 @@ use crate::library::limits::with_capacity;
 use crate::library::messages::{self, kind};
 use crate::library::numeric::matrices;
 use crate::library::print::brief;
-use crate::library::rational::{self, Rational};
+use crate::library::rational::{self, Fraction, Rational};
 
 type Raw = sinter_runtime::Value;
 
@@ -163,8 +163,7 @@ impl Take for bool {
 
 /// Some languages have only floats, and some have whole numbers of any size.
 fn whole_number(value: Raw) -> Option<i128> {
-    let exact =
-        || i128::try_from(Rational::stored(value).filter(|it| it.is_int())?.numerator()).ok();
+    let exact = || Rational::stored(value)?.to_int();
     value.as_float().filter(|it| it.fract() == 0.0).map(|it| it as i128).or_else(exact)
 }
 
@@ -175,7 +174,7 @@ macro_rules! integers {
             fn give(&self, vm: &mut Vm) -> Result<Raw, Fault> {
                 match i64::try_from(*self as i128) {
                     Ok(int) => Ok(Raw::int(int)),
-                    Err(_) => Ok(rational::to_value(&mut vm.heap, (*self).into())?),
+                    Err(_) => Ok(rational::to_value(&mut vm.heap, Fraction::whole(*self))?),
                 }
             }
         }
@@ -206,7 +205,7 @@ macro_rules! floats {
         impl Take for $type {
             #[inline]
             fn take(_: &mut Vm, value: Raw) -> Result<Self, Refusal> {
-                let float = value.to_float().or_else(|| Some(Rational::stored(value)?.to_f64().value()));
+                let float = value.to_float().or_else(|| Some(Rational::stored(value)?.to_float()));
                 float.map(|float| float as Self).ok_or_else(|| misfit("a number", value))
             }
         }
@@ -299,6 +298,7 @@ impl<T: Take> Take for Vec<T> {
         let (len, item) = sequence(value).ok_or_else(|| misfit("an array", value))?;
         let mut items = with_capacity(&mut vm.heap, len)?;
         for index in 0..len {
+            vm.heap.check_stop()?;
             items.push(take_part(vm, item(index), || format!("item {index}"))?);
         }
         Ok(items)
@@ -332,6 +332,7 @@ fn take_map<K: Take, V: Take, M: FromIterator<(K, V)>>(
     value: Raw,
 ) -> Result<M, Refusal> {
     let entry = |vm: &mut Vm, key: Raw, value: Raw| {
+        vm.heap.check_stop()?;
         let taken = take_part(vm, key, || "a key".into())?;
         Ok((taken, take_part(vm, value, || format!("entry {}", brief(key)))?))
     };

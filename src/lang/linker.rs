@@ -205,6 +205,10 @@ impl ForeignData for ExternVariable {
     fn type_name(&self) -> &str {
         "C variable"
     }
+
+    fn owned_bytes(&self) -> usize {
+        0
+    }
 }
 
 impl ExternVariable {

@@ -35,10 +35,8 @@ impl Documented {
         self.builtin.name.rsplit('.').next().unwrap_or_default()
     }
 
-    pub(super) fn for_shell(&self) -> Help {
-        let Builtin { name, parameters, .. } = self.builtin;
-        let signature = format!("{name}({})", parameters.join(", "));
-        Help { name: name.into(), signature, text: self.help.into() }
+    pub(super) fn for_shell(&'static self) -> Help {
+        Help::of(&self.builtin, self.help)
     }
 }
 
@@ -71,6 +69,10 @@ struct Prepared(Error);
 impl ForeignData for Prepared {
     fn type_name(&self) -> &str {
         "error"
+    }
+
+    fn owned_bytes(&self) -> usize {
+        self.0.owned_bytes()
     }
 }
 

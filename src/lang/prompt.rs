@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use sinter_runtime::{Result, Value, Vm};
+use sinter_runtime::{Builtin, Result, Value, Vm};
 
 pub(crate) struct Prompt {
     /// Whether the text typed so far, which lacks its last line end, needs another line.
@@ -33,6 +33,21 @@ pub(crate) struct Help {
     pub(crate) signature: String,
     /// One line.
     pub(crate) text: String,
+    /// The function itself, if it is written in Rust, for the test that holds each one to the limits.
+    #[cfg(test)]
+    pub(crate) native: Option<&'static Builtin>,
+}
+
+impl Help {
+    pub(super) fn of(builtin: &'static Builtin, text: &str) -> Help {
+        Help {
+            name: builtin.name.into(),
+            signature: format!("{}({})", builtin.name, builtin.parameters.join(", ")),
+            text: text.into(),
+            #[cfg(test)]
+            native: Some(builtin),
+        }
+    }
 }
 
 /// Colours `text` from all of its `tokens`. What lies between them from `comment` on is a comment.

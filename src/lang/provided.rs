@@ -116,6 +116,10 @@ impl ForeignData for Bound {
     fn type_name(&self) -> &str {
         "host function"
     }
+
+    fn owned_bytes(&self) -> usize {
+        0
+    }
 }
 
 static CALL: Builtin = builtin("host", &["function", "...arguments"], Tags::VISIBLE, call);

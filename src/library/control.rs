@@ -1,8 +1,11 @@
 //! Built-ins that raise errors, end the script or help to time it; and the value that `catch` binds.
 
+use std::rc::Rc;
+
 use sinter_runtime::ops::Intrinsic;
 use sinter_runtime::{Error, ErrorKind, Foreign, ForeignData, Heap, Result, Value, Vm};
 
+use super::limits::make_room;
 use super::{Entry, print};
 use crate::host::Host;
 
@@ -22,22 +25,24 @@ pub(super) const ENTRIES: &[Entry] = builtins! {
 };
 
 /// An error as a script holds it.
-pub(crate) struct Caught(Error);
+pub(crate) struct Caught(Rc<Error>);
 
 impl ForeignData for Caught {
     fn type_name(&self) -> &str {
         "error"
     }
+
+    fn owned_bytes(&self) -> usize {
+        self.0.owned_bytes()
+    }
 }
 
 impl Caught {
     pub(crate) fn wrap(heap: &mut Heap, error: Error) -> Value {
-        // The message is in memory already, so it counts towards a collection but cannot be refused.
-        _ = heap.charge(error.message().len() + 256);
-        Foreign::new(heap, Caught(error)).into()
+        Foreign::new(heap, Caught(error.into())).into()
     }
 
-    pub(crate) fn of(value: Value) -> Option<Error> {
+    pub(crate) fn of(value: Value) -> Option<Rc<Error>> {
         Some(value.as_foreign()?.get::<Caught>()?.0.clone())
     }
 }
@@ -52,6 +57,7 @@ fn assert(vm: &mut Vm, ok: bool, message: Option<Value>) -> Result<()> {
 
 fn error(vm: &mut Vm, message: Value) -> Result<()> {
     if let Some(caught) = Caught::of(message) {
+        make_room(&mut vm.heap, caught.owned_bytes())?;
         return Err(caught.again());
     }
     let mut text = String::new();

@@ -9,6 +9,7 @@ use super::arguments::{Number, refuse};
 use super::collection::Collection;
 use super::numbers::to_int;
 use super::rational::Rational;
+use super::text::LONGEST_NUMERAL;
 use super::{Entry, messages, print};
 
 pub(super) const ENTRIES: &[Entry] = builtins! {
@@ -40,11 +41,17 @@ fn numeral(text: &str) -> std::borrow::Cow<'_, str> {
     }
 }
 
+fn too_long(text: Value) -> Error {
+    let shown = print::brief(text);
+    Error::new(format!("cannot read {shown} as a number: it has over {LONGEST_NUMERAL} characters"))
+}
+
 fn int(_: &mut Vm, x: Value) -> Result<i64> {
     match x.view() {
         View::Int(int) => Ok(int),
         View::Bool(bool) => Ok(bool.into()),
         View::Float(float) => to_int(Number::Float(float), Rounding::Trunc),
+        View::Str(text) if text.len() > LONGEST_NUMERAL => Err(too_long(x)),
         View::Str(text) => {
             numeral(text.as_str()).parse().map_err(|error: std::num::ParseIntError| {
                 let unreadable = Error::new(format!("cannot read {} as an int", print::brief(x)));
@@ -60,7 +67,7 @@ fn int(_: &mut Vm, x: Value) -> Result<i64> {
             })
         }
         _ if let Some(exact) = Rational::stored(x) => {
-            exact.trunc().try_into().map_err(|_| messages::overflow(&print::brief(x)))
+            exact.truncated().ok_or_else(|| messages::overflow(&print::brief(x)))
         }
         _ => Err(refuse("int", "x", "a number, a bool or a string", x)),
     }
@@ -69,10 +76,11 @@ fn int(_: &mut Vm, x: Value) -> Result<i64> {
 fn float(_: &mut Vm, x: Value) -> Result<f64> {
     match x.view() {
         View::Bool(bool) => Ok(bool.into()),
+        View::Str(text) if text.len() > LONGEST_NUMERAL => Err(too_long(x)),
         View::Str(text) => numeral(text.as_str())
             .parse()
             .map_err(|_| Error::new(format!("cannot read {} as a float", print::brief(x)))),
-        _ if let Some(exact) = Rational::stored(x) => Ok(exact.to_f64().value()),
+        _ if let Some(exact) = Rational::stored(x) => Ok(exact.to_float()),
         _ => x.to_float().ok_or_else(|| refuse("float", "x", "a number, a bool or a string", x)),
     }
 }

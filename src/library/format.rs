@@ -123,6 +123,11 @@ impl Spec {
         }
     }
 
+    /// The bytes that its width may add.
+    pub(crate) fn most_padding(&self) -> usize {
+        self.width as usize * self.fill().len_utf8()
+    }
+
     /// Appends `subject` to `out`. The error says what kind of value the spec needs instead.
     pub(crate) fn write(&self, out: &mut String, subject: Subject) -> Result<(), &'static str> {
         let start = out.len();
@@ -162,9 +167,8 @@ impl Spec {
             });
         }
         let start = out.len();
-        out.extend(
-            text.chars().take(self.precision.map_or(usize::MAX, |precision| precision as usize)),
-        );
+        let cut = self.precision.and_then(|precision| text.char_indices().nth(precision as usize));
+        out.push_str(cut.map_or(text, |(end, _)| &text[..end]));
         self.pad(out, start, start, self.align.unwrap_or('<'));
         Ok(())
     }

@@ -4,9 +4,11 @@
 //! must grow through this module, because Rust aborts the process when an allocation fails.
 
 use std::collections::TryReserveError;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
 
 pub(crate) use sinter_runtime::STRIDE;
-use sinter_runtime::{Error, Heap, Result};
+use sinter_runtime::{Error, Heap, Result, Vm, address_space};
 
 /// Counts `bytes` against the memory limit, but only if `allocate` really gets them.
 #[cold]
@@ -18,6 +20,30 @@ fn grow(
     heap.check_room(bytes)?;
     allocate().map_err(|_| Error::out_of_memory())?;
     heap.charge(bytes)
+}
+
+/// For work that is about to allocate `bytes` in ways that cannot fail, as another crate's does.
+pub(crate) fn make_room(heap: &mut Heap, bytes: usize) -> Result<()> {
+    heap.check_room(bytes)?;
+    address_space::require(bytes)?;
+    heap.charge(bytes)
+}
+
+/// Does `work` that cannot be stopped on a thread of its own, which is left to finish alone if the script
+/// must stop. So the caller has to bound the size of that work.
+pub(crate) fn on_own_thread<T: Send + 'static>(
+    vm: &Vm,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<T> {
+    let (sender, receiver) = channel();
+    let thread = std::thread::Builder::new().name("sinter-work".into());
+    thread.spawn(move || _ = sender.send(work())).map_err(|_| Error::out_of_memory())?;
+    loop {
+        match receiver.recv_timeout(Duration::from_millis(10)) {
+            Err(RecvTimeoutError::Timeout) => vm.poll()?,
+            outcome => return outcome.map_err(|_| Error::out_of_memory()),
+        }
+    }
 }
 
 /// Makes room for `more` items.
@@ -74,6 +100,15 @@ pub(crate) fn extend<T>(
         }
         heap.check_stop()?;
     }
+}
+
+/// The items, which end early if the script must stop. So whatever is computed from them counts only after
+/// a `check_stop`.
+pub(crate) fn until_stopped<T>(
+    heap: &Heap,
+    items: impl IntoIterator<Item = T>,
+) -> impl Iterator<Item = T> {
+    items.into_iter().take_while(|_| heap.check_stop().is_ok())
 }
 
 /// The position of the first of `items` that `is_wanted`.

@@ -36,12 +36,14 @@ mod sort;
 mod streams;
 mod strings;
 mod syntax;
+pub(crate) mod text;
 
 pub(crate) use control::Caught;
 pub(crate) use entry::{Definition, Entry};
 pub(crate) use files::{read_bytes, replace_file};
 pub(crate) use files::{read_text, require_access};
 pub(crate) use outline::outline;
+pub(crate) use sort::sort_stably;
 pub(crate) use streams::read_line;
 pub(crate) use syntax::slice;
 

@@ -24,15 +24,21 @@ fn compare(
     b: Value,
     with_nan: impl Fn(Value, Value) -> Option<Ordering>,
 ) -> Result<Option<Ordering>> {
-    let scalars = |a: Value, b: Value| match (a.view(), b.view()) {
-        (View::Str(a), View::Str(b)) => Some(Some(a.as_str().cmp(b.as_str()))),
-        _ if a.is(Tags::NUMBER) && b.is(Tags::NUMBER) => {
-            Some(ops::order_numbers(a, b).or_else(|| with_nan(a, b)))
-        }
-        _ => Some(rational::order(a, b)?.or_else(|| with_nan(a, b))),
+    // The outer `None` is for values that have no order.
+    let scalars = |a: Value, b: Value| -> Result<Option<Option<Ordering>>> {
+        Ok(match (a.view(), b.view()) {
+            (View::Str(a), View::Str(b)) => {
+                vm.heap.check_stop()?;
+                Some(Some(a.as_str().cmp(b.as_str())))
+            }
+            _ if a.is(Tags::NUMBER) && b.is(Tags::NUMBER) => {
+                Some(ops::order_numbers(a, b).or_else(|| with_nan(a, b)))
+            }
+            _ => rational::order(&vm.heap, a, b)?.map(|order| order.or_else(|| with_nan(a, b))),
+        })
     };
     let Some((mut left, mut right)) = a.as_tuple().zip(b.as_tuple()) else {
-        return scalars(a, b).ok_or_else(|| unordered(a, b));
+        return scalars(a, b)?.ok_or_else(|| unordered(a, b));
     };
     // Tuples nest to any depth, so the outer ones wait here and not on the native stack.
     let mut outer = Vec::new();
@@ -47,10 +53,12 @@ fn compare(
                     ((left, right), index) = (inner, 0);
                     continue;
                 }
-                // Items that have no order may still be equal, and then the next ones decide.
-                scalars(a, b)
-                    .or_else(|| ops::equal(a, b).then_some(Some(Ordering::Equal)))
-                    .ok_or_else(|| unordered(a, b))?
+                match scalars(a, b)? {
+                    Some(order) => order,
+                    // Items that have no order may still be equal, and then the next ones decide.
+                    None if ops::equal(vm, a, b)? => Some(Ordering::Equal),
+                    None => return Err(unordered(a, b)),
+                }
             }
             (None, None) if let Some(resumed) = outer.pop() => {
                 (left, right, index) = resumed;

@@ -64,7 +64,8 @@ fn write_formatted(vm: &mut Vm, out: &mut String, value: Value, spec: Spec) -> R
             Subject::Text(&text)
         }
     };
-    reserve_text(&mut vm.heap, out, text.len())?;
+    vm.heap.check_stop()?;
+    reserve_text(&mut vm.heap, out, text.len() + spec.most_padding())?;
     spec.write(out, subject).map_err(|wanted| {
         Error::new(format!("this format needs {wanted}, not {}", messages::kind(value)))
     })
@@ -103,9 +104,7 @@ pub(crate) fn write_in(
     value: Value,
     notation: &Notation,
 ) -> Result<()> {
-    walk(out, value, notation, |out, more| {
-        vm.poll().and_then(|()| reserve_text(&mut vm.heap, out, more))
-    })
+    walk(out, value, notation, &mut Room::Script(vm))
 }
 
 /// The start of `value` as it prints inside a container, short enough for a message.
@@ -116,12 +115,7 @@ pub(crate) fn brief(value: Value) -> String {
 pub(crate) fn brief_in(value: Value, notation: &Notation) -> String {
     const LONGEST: usize = 60;
     let mut out = String::new();
-    let _ = walk(
-        &mut out,
-        value,
-        notation,
-        |out, _| if out.len() > LONGEST { Err(()) } else { Ok(()) },
-    );
+    _ = walk(&mut out, value, notation, &mut Room::Bytes(LONGEST));
     if out.len() > LONGEST {
         out.truncate(out.floor_char_boundary(LONGEST));
         out.push_str("...");
@@ -132,9 +126,28 @@ pub(crate) fn brief_in(value: Value, notation: &Notation) -> String {
 /// All of `value` as it prints inside a container, if that takes at most `longest` bytes.
 pub(super) fn printed_within(value: Value, longest: usize) -> Option<String> {
     let mut out = String::new();
-    let make_room = |out: &mut String, _| if out.len() > longest { Err(()) } else { Ok(()) };
-    walk(&mut out, value, &Notation::SINTER, make_room).ok()?;
+    walk(&mut out, value, &Notation::SINTER, &mut Room::Bytes(longest)).ok()?;
     Some(out)
+}
+
+/// How much a walk may write.
+enum Room<'v> {
+    /// What the script's limits allow.
+    Script(&'v mut Vm),
+    /// Little more than this, and in no time worth stopping.
+    Bytes(usize),
+}
+
+impl Room<'_> {
+    /// To be called before each piece of text, with a bound on its size. An error ends the walk.
+    #[inline]
+    fn make(&mut self, out: &mut String, more: usize) -> Result<()> {
+        match self {
+            Room::Script(vm) => vm.poll().and_then(|()| reserve_text(&mut vm.heap, out, more)),
+            Room::Bytes(most) if out.len() > *most => Err(Error::new("the text is too long")),
+            Room::Bytes(_) => Ok(()),
+        }
+    }
 }
 
 /// A container whose closing bracket is still to come.
@@ -146,25 +159,19 @@ struct Open {
     cursor: (usize, Value),
 }
 
-/// `make_room` is called before each piece of text, with a bound on its size, and may end the walk.
-fn walk<E>(
-    out: &mut String,
-    root: Value,
-    notation: &Notation,
-    mut make_room: impl FnMut(&mut String, usize) -> Result<(), E>,
-) -> Result<(), E> {
+fn walk(out: &mut String, root: Value, notation: &Notation, room: &mut Room) -> Result<()> {
     let mut stack: Vec<Open> = Vec::new();
     let mut open = FxHashSet::default();
     let mut next = Some(root);
     loop {
-        make_room(out, 64)?;
+        room.make(out, 64)?;
         match next {
             Some(value) if !stack.is_empty() && is_mutable(value) && open.contains(&value) => {
                 out.push_str("...")
             }
             Some(value) if let Some(text) = (notation.special)(value) => out.push_str(&text),
             Some(value) => {
-                if start(out, value, notation, &mut make_room)? {
+                if start(out, value, notation, room)? {
                     open.extend(is_mutable(value).then_some(value));
                     stack.push(Open { container: value, done: 0, cursor: (0, Value::NIL) });
                 }
@@ -182,12 +189,7 @@ fn is_mutable(value: Value) -> bool {
 }
 
 /// Writes all of `value`, or just the opening of it if it is a container, in which case the result is true.
-fn start<E>(
-    out: &mut String,
-    value: Value,
-    notation: &Notation,
-    make_room: &mut impl FnMut(&mut String, usize) -> Result<(), E>,
-) -> Result<bool, E> {
+fn start(out: &mut String, value: Value, notation: &Notation, room: &mut Room) -> Result<bool> {
     let before = out.len();
     match value.view() {
         View::Array(_) => out.push('['),
@@ -203,7 +205,7 @@ fn start<E>(
         View::Bool(bool) => _ = write!(out, "{bool}"),
         View::Int(int) => write_int(out, int),
         View::Float(float) => write_float(out, float),
-        View::Str(text) => write_quoted(out, text.as_str(), make_room)?,
+        View::Str(text) => write_quoted(out, text.as_str(), room)?,
         View::Range(range) if range.step() != 1 => {
             _ = write!(out, "range({}, {}, {})", range.start(), range.stop(), range.step())
         }
@@ -216,17 +218,16 @@ fn start<E>(
                 range.stop()
             )
         }
-        View::Matrix(matrix) => write_matrix(out, &matrix, make_room)?,
+        View::Matrix(matrix) => write_matrix(out, &matrix, room)?,
         View::Fn(closure) => _ = write!(out, "<fn {}>", closure.function().name()),
-        _ if let Some(exact) = Rational::stored(value) => {
-            // A decimal digit holds more than three bits.
-            make_room(out, rational::bits(&exact) / 3)?;
-            _ = write!(out, "{}", *exact);
-        }
+        _ if let Some(exact) = Rational::stored(value) => match room {
+            Room::Script(vm) => rational::write(&mut vm.heap, out, &exact)?,
+            Room::Bytes(_) => out.push_str(&rational::in_brief(&exact)),
+        },
         View::Foreign(foreign) => match Caught::of(value) {
             Some(error) => {
                 out.push_str("error(");
-                write_quoted(out, error.message(), make_room)?;
+                write_quoted(out, error.message(), room)?;
                 out.push(')');
             }
             None => _ = write!(out, "<{}>", foreign.type_name()),
@@ -238,18 +239,14 @@ fn start<E>(
 }
 
 /// As the call that would make it.
-fn write_matrix<E>(
-    out: &mut String,
-    matrix: &Matrix,
-    make_room: &mut impl FnMut(&mut String, usize) -> Result<(), E>,
-) -> Result<(), E> {
+fn write_matrix(out: &mut String, matrix: &Matrix, room: &mut Room) -> Result<()> {
     let (rows, cols) = (matrix.rows() as i64, matrix.cols() as i64);
     if rows == 0 || cols == 0 {
         _ = write!(out, "zeros({rows}, {cols})");
         return Ok(());
     }
     for (i, j) in (0..rows).flat_map(|i| (0..cols).map(move |j| (i, j))) {
-        make_room(out, 64)?;
+        room.make(out, 64)?;
         out.push_str(match (i, j) {
             (0, 0) => "matrix([[",
             (_, 0) => "], [",
@@ -261,14 +258,10 @@ fn write_matrix<E>(
     Ok(())
 }
 
-fn write_quoted<E>(
-    out: &mut String,
-    text: &str,
-    make_room: &mut impl FnMut(&mut String, usize) -> Result<(), E>,
-) -> Result<(), E> {
+fn write_quoted(out: &mut String, text: &str, room: &mut Room) -> Result<()> {
     out.push('"');
     for character in text.chars() {
-        make_room(out, 16)?;
+        room.make(out, 16)?;
         match character {
             '"' | '\\' | '\n' | '\t' | '\r' | '\0' => out.extend(character.escape_debug()),
             _ if character.is_control() => out.extend(character.escape_unicode()),

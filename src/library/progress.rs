@@ -40,6 +40,10 @@ impl ForeignData for Task {
     fn type_name(&self) -> &str {
         "progress"
     }
+
+    fn owned_bytes(&self) -> usize {
+        0
+    }
 }
 
 fn with_task<T>(task: Value, then: impl FnOnce(&Task) -> T) -> Option<T> {

@@ -109,10 +109,20 @@ fn sort_by(vm: &mut Vm, a: Gc<Array>, keys: Gc<Array>) -> Result<()> {
     if has_false_ties {
         let key = |rank: &(u64, u32)| keys.get(rank.1 as usize).unwrap_or(Value::NIL);
         for tied in ranks.chunk_by_mut(|x, y| x.0 == y.0) {
+            vm.heap.check_stop()?;
             merge_runs(vm, tied, 1, |vm, x, y| Ok(order_for_sorting(vm, key(x), key(y))?.is_lt()))?;
         }
     }
     a.permute(&mut vm.heap, |place| ranks[place].1 as usize)
+}
+
+/// A stable sort that can be stopped after any comparison.
+pub(crate) fn sort_stably<T: Copy>(
+    vm: &mut Vm,
+    items: &mut [T],
+    is_less: impl Fn(&T, &T) -> bool,
+) -> Result<()> {
+    merge_runs(vm, items, 1, |_, x, y| Ok(is_less(x, y)))
 }
 
 /// One number, which compares without a branch.
@@ -147,6 +157,7 @@ fn merge_runs<T: Copy>(
     let mut left: Vec<T> = with_capacity(&mut vm.heap, items.len())?;
     while width < items.len() {
         for pair in items.chunks_mut(2 * width).filter(|pair| pair.len() > width) {
+            vm.heap.check_stop()?;
             if width > 1 && !is_less(vm, &pair[width], &pair[width - 1])? {
                 continue;
             }

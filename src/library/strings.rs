@@ -4,7 +4,8 @@ use sinter_runtime::ops::Intrinsic;
 use sinter_runtime::{Array, Error, Gc, Heap, Result, Stopper, Str, Vm};
 
 use super::collection::{Collection, build};
-use super::limits::{STRIDE, append, reserve_text};
+use super::limits::{STRIDE, append};
+use super::text::{self, change_case, search, trim};
 use super::{Entry, messages};
 
 pub(super) const ENTRIES: &[Entry] = builtins! {
@@ -13,11 +14,14 @@ pub(super) const ENTRIES: &[Entry] = builtins! {
     /// The strings in a collection joined into one, with `sep` (nothing if omitted) between them.
     "join"("a", "sep?") => join;
     /// The string without white space at either end.
-    "trim"("s") => |vm: &mut Vm, s: Gc<Str>| Str::new(&mut vm.heap, s.as_str().trim());
+    "trim"("s") => |vm: &mut Vm, s: Gc<Str>| {
+        let trimmed = trim(&vm.heap, s.as_str(), char::is_whitespace)?;
+        Str::new(&mut vm.heap, trimmed)
+    };
     /// The string in upper case.
-    "upper"("s") => |vm, s| change_case(vm, s, str::to_uppercase);
+    "upper"("s") => |vm, s: Gc<Str>| change_case(vm, s.as_str(), str::to_uppercase);
     /// The string in lower case.
-    "lower"("s") => |vm, s| change_case(vm, s, str::to_lowercase);
+    "lower"("s") => |vm, s: Gc<Str>| change_case(vm, s.as_str(), str::to_lowercase);
     /// The string with every `old` replaced by `new`.
     "replace"("s", "old", "new") => replace;
     /// The index at which `part` first occurs, or `nil`.
@@ -70,17 +74,7 @@ fn split(vm: &mut Vm, s: Gc<Str>, sep: Option<Gc<Str>>) -> Result<Gc<Array>> {
             .with_help("`array(s)` gives the characters")),
         // Going character by character beats `memchr` over short parts.
         (Some(character), 1) => build(vm, 4, text.split(|it| it == character || gives_up()), make),
-        _ => {
-            let (parts, mut rest) = (Array::empty(&mut vm.heap)?, text);
-            loop {
-                vm.poll()?;
-                let end = search(&vm.heap, rest, sep.as_str())?;
-                let part = make(vm, &rest[..end.unwrap_or(rest.len())])?;
-                parts.push(&mut vm.heap, part)?;
-                let Some(end) = end else { return Ok(parts) };
-                rest = &rest[end + sep.as_str().len()..];
-            }
-        }
+        _ => text::split(vm, text, sep.as_str()),
     }
 }
 
@@ -103,57 +97,8 @@ fn join(vm: &mut Vm, a: Collection, sep: Option<Gc<Str>>) -> Result<String> {
     Ok(joined)
 }
 
-fn change_case(vm: &mut Vm, s: Gc<Str>, change: fn(&str) -> String) -> Result<String> {
-    let mut rest = s.as_str();
-    if rest.len() <= STRIDE {
-        return Ok(change(rest));
-    }
-    let mut changed = String::new();
-    while !rest.is_empty() {
-        vm.poll()?;
-        // The lower case of a sigma depends on the word around it, so cut at a space if one is near.
-        let most = rest.floor_char_boundary(STRIDE);
-        let length = rest[..most].rfind([' ', '\n']).map_or(most, |space| space + 1);
-        append(&mut vm.heap, &mut changed, &change(&rest[..length]))?;
-        rest = &rest[length..];
-    }
-    Ok(changed)
-}
-
 fn replace(vm: &mut Vm, s: Gc<Str>, old: Gc<Str>, new: Gc<Str>) -> Result<String> {
-    let (mut replaced, mut copied) = (String::new(), 0);
-    reserve_text(&mut vm.heap, &mut replaced, s.as_str().len())?;
-    // An empty string occurs before each character, and at the end.
-    let mut gaps = s.as_str().match_indices("").map(|(start, _)| start);
-    while let Some(start) = match old.as_str() {
-        "" => gaps.next(),
-        old => search(&vm.heap, &s.as_str()[copied..], old)?.map(|offset| copied + offset),
-    } {
-        vm.poll()?;
-        append(&mut vm.heap, &mut replaced, &s.as_str()[copied..start])?;
-        append(&mut vm.heap, &mut replaced, new.as_str())?;
-        copied = start + old.as_str().len();
-    }
-    append(&mut vm.heap, &mut replaced, &s.as_str()[copied..])?;
-    Ok(replaced)
-}
-
-/// The byte offset at which `part` first occurs in `text`.
-pub(super) fn search(heap: &Heap, text: &str, part: &str) -> Result<Option<usize>> {
-    let (mut start, step) = (0, STRIDE.max(part.len()));
-    loop {
-        let end = text.len().min(start + step + part.len());
-        let window = &text.as_bytes()[start..end];
-        let found = match *part.as_bytes() {
-            [byte] => memchr::memchr(byte, window),
-            _ => memchr::memmem::find(window, part.as_bytes()),
-        };
-        if found.is_some() || end == text.len() {
-            return Ok(found.map(|offset| start + offset));
-        }
-        heap.check_stop()?;
-        start += step;
-    }
+    text::replace(vm, s.as_str(), old.as_str(), new.as_str(), usize::MAX)
 }
 
 fn find(vm: &mut Vm, s: Gc<Str>, part: Gc<Str>) -> Result<Option<usize>> {
@@ -165,20 +110,7 @@ fn find(vm: &mut Vm, s: Gc<Str>, part: Gc<Str>) -> Result<Option<usize>> {
 fn repeat(vm: &mut Vm, s: Gc<Str>, n: i64) -> Result<String> {
     let times =
         usize::try_from(n).map_err(|_| Error::new(format!("cannot repeat a string {n} times")))?;
-    let (unit, mut repeated) = (s.as_str(), String::new());
-    let length = unit.len().saturating_mul(times);
-    reserve_text(&mut vm.heap, &mut repeated, length)?;
-    repeated.push_str(&unit[..unit.len().min(length)]);
-    while repeated.len() < length {
-        vm.poll()?;
-        repeated.extend_from_within(
-            ..repeated
-                .len()
-                .min(length - repeated.len())
-                .min(unit.len() * STRIDE.div_ceil(unit.len())),
-        );
-    }
-    Ok(repeated)
+    text::repeat(vm, s.as_str(), times)
 }
 
 fn ord(_: &mut Vm, s: Gc<Str>) -> Result<i64> {

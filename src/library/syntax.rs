@@ -7,7 +7,8 @@ use sinter_runtime::{Array, Error, Gc, Items, Result, Tags, Value, View, Vm};
 use super::arguments::{FromValue, refuse};
 use super::collection::{Collection, build};
 use super::messages::{self, kind};
-use super::strings::{search, substring};
+use super::strings::substring;
+use super::text::search;
 use super::{Entry, maps};
 
 pub(super) const HIDDEN: &[Entry] = builtins! {
@@ -63,7 +64,9 @@ fn contains(vm: &mut Vm, x: Value, xs: Value) -> Result<bool> {
         (_, View::Array(_) | View::Tuple(_)) => {
             for item in Collection(xs).sequence(vm)?.iter() {
                 vm.poll()?;
-                if ops::compare(Comparison::Eq, x, item).unwrap_or_else(|| ops::equal(x, item)) {
+                if ops::compare(Comparison::Eq, x, item)
+                    .map_or_else(|| ops::equal(vm, x, item), Ok)?
+                {
                     return Ok(true);
                 }
             }

@@ -11,7 +11,9 @@ pub(crate) fn did_you_mean<'a>(
 /// Ties go to the name that sorts first, so the order of `known` does not matter.
 fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST: usize = 100;
-    let length = name.chars().count();
+    // The keys of a map are suggested too, and may be of any length.
+    let length_of = |text: &str| text.chars().take(2 * LONGEST).count();
+    let length = length_of(name);
     if length > LONGEST {
         return None;
     }
@@ -19,7 +21,7 @@ fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&
     let folded = name.to_lowercase();
     known
         .into_iter()
-        .filter(|known| *known != name && known.chars().count().abs_diff(length) <= allowed)
+        .filter(|known| *known != name && length_of(known).abs_diff(length) <= allowed)
         .map(|known| (strsim::osa_distance(&folded, &known.to_lowercase()), known))
         .filter(|&(distance, _)| distance <= allowed)
         .min()

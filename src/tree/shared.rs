@@ -106,6 +106,10 @@ impl ForeignData for Declaration {
     fn type_name(&self) -> &str {
         "declaration"
     }
+
+    fn owned_bytes(&self) -> usize {
+        0
+    }
 }
 
 impl Declaration {

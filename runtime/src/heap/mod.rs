@@ -31,7 +31,7 @@ pub(crate) use handle::{Header, Kind, Object};
 pub use strides::STRIDE;
 
 use crate::object::Str;
-use crate::{Error, ErrorKind, Result, Stopper, Value};
+use crate::{Error, ErrorKind, Result, Stop, Stopper, Value, address_space};
 use blocks::Blocks;
 use large::LargeObjects;
 
@@ -124,12 +124,23 @@ impl Heap {
         Ok(string)
     }
 
-    /// Counts memory that a [`Foreign`](crate::Foreign) object is about to own, or that a built-in
-    /// is about to use for a while. Fails if the memory limit cannot allow it.
+    /// Counts memory that a built-in uses for a while. Fails if the limits cannot allow it.
     pub fn charge(&mut self, bytes: usize) -> Result<()> {
         self.check_room(bytes)?;
+        if address_space::is_short_after(bytes) {
+            return Err(Error::out_of_memory());
+        }
         self.note_allocated(bytes);
         Ok(())
+    }
+
+    /// Counts memory that a new object already owns, and that is therefore too late to refuse. If it is too
+    /// much, the script stops at its next safepoint.
+    pub(crate) fn adopt(&mut self, bytes: usize) {
+        self.note_allocated(bytes);
+        if address_space::is_short_after(bytes) && address_space::is_nearly_gone() {
+            self.stopper.stop(Stop::Memory("out of memory".into()));
+        }
     }
 
     /// The bytes allocated since the engine was made.
@@ -230,7 +241,9 @@ impl Heap {
             return Err(Error::out_of_memory());
         }
         match self.budget.limit {
-            Some(limit) if bytes > limit || (self.budget.in_use() + bytes) / 2 > limit => {
+            Some(limit)
+                if bytes > limit || self.budget.in_use().saturating_add(bytes) / 2 > limit =>
+            {
                 Err(Error::of_kind(ErrorKind::Memory, limit_message(limit)))
             }
             _ => Ok(()),

@@ -67,8 +67,14 @@ pub(crate) fn begin_call(
         let (before, named) = arguments.split_at(arguments.len() - site.names.len());
         let (array, first) = before.split_last().expect("a spread call has its array");
         let array = array.as_array().expect("a spread call has its array");
+        let count = first.len() + array.len() + named.len();
+        if count > spread.inline_size() {
+            vm.heap.check_room(count * size_of::<Value>())?;
+            spread.try_reserve_exact(count).map_err(|_| Error::out_of_memory())?;
+            vm.heap.charge(count * size_of::<Value>())?;
+        }
         spread.extend_from_slice(first);
-        spread.extend(array.iter());
+        vm.heap.in_strides(array.len(), |part| spread.extend(part.filter_map(|i| array.get(i))))?;
         spread.extend_from_slice(named);
         arguments = &spread;
     }

@@ -15,7 +15,11 @@ pub trait ForeignData: Any {
         false
     }
 
-    /// Shows `tracer` every value that it holds, and how much memory it owns if that is much.
+    /// The bytes that it owns behind pointers, which count against the memory limit for as long as it
+    /// lives. There is no default, so that no type can forget them.
+    fn owned_bytes(&self) -> usize;
+
+    /// Shows `tracer` every value that it holds.
     fn trace(&self, _tracer: &mut Tracer) {}
 }
 
@@ -29,7 +33,16 @@ heap_object!(Foreign);
 
 impl Foreign {
     pub fn new(heap: &mut Heap, data: impl ForeignData) -> Gc<Foreign> {
-        heap.alloc(Foreign { header: Header::new(Kind::Foreign, 0, 0), data: Box::new(data) })
+        let foreign = Foreign { header: Header::new(Kind::Foreign, 0, 0), data: Box::new(data) };
+        heap.adopt(foreign.outside_bytes());
+        heap.alloc(foreign)
+    }
+
+    /// All that it takes outside the heap.
+    fn outside_bytes(&self) -> usize {
+        /// The system allocator's header, and the object's place in the heap's list of owners.
+        const BOOKKEEPING: usize = 32;
+        BOOKKEEPING + size_of_val(&*self.data) + self.data.owned_bytes()
     }
 
     pub fn type_name(&self) -> &str {
@@ -45,6 +58,7 @@ impl Foreign {
     }
 
     pub(super) fn trace(&self, tracer: &mut Tracer) {
+        tracer.owns(self.outside_bytes());
         self.data.trace(tracer);
     }
 }

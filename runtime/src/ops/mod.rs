@@ -5,12 +5,15 @@
 
 pub(crate) mod arithmetic;
 mod compare;
+mod equality;
 mod intrinsic;
 pub(crate) mod vectors;
 
 pub use arithmetic::{binary, exact_int, float_binary, int_binary, max, min, unary};
 pub(crate) use compare::{BY_IDENTITY, LANGUAGES_OWN};
-pub use compare::{compare, equal, equal_polling, order_numbers};
+pub use compare::{compare, order_numbers};
+pub use equality::equal;
+pub(crate) use equality::equal_keys;
 pub use intrinsic::{Intrinsic, Rounding};
 
 use crate::bytecode::{BinaryOp, Operation};

@@ -8,7 +8,7 @@ use crate::host::Host;
 use crate::lang::native::{self, redefined_type};
 use crate::library::format::{Spec, Subject};
 use crate::library::json::Dialect;
-use crate::library::rational;
+use crate::library::rational::{self, Fraction};
 
 /// A function of one parameter and no result.
 pub(super) struct Printer {
@@ -43,7 +43,9 @@ pub(super) static STDIO: [Printer; 6] = [
         print_text(vm, it[0], |text| text)
     }),
     printer("Prints a string as far as its first NUL.", "printCStr", Scalar::Text, |vm, it| {
-        print_text(vm, it[0], |text| text.split('\0').next().unwrap_or(text))
+        print_text(vm, it[0], |text| {
+            &text[..memchr::memchr(0, text.as_bytes()).unwrap_or(text.len())]
+        })
     }),
     printer("Prints the character with this code point.", "printChar", Scalar::U64, |vm, it| {
         let character = int(it)?.try_into().ok().and_then(char::from_u32);
@@ -95,18 +97,17 @@ pub(super) static ABS: Builtin = Builtin {
 
 /// A `u64` as other languages see it: an exact number, even where it is too large for an int.
 pub(super) static EXPORT_U64: Builtin = builtin("u64", Tags::INT.or(Tags::FOREIGN), |vm, it| {
-    rational::to_value(&mut vm.heap, (int(it)? as u64).into())
+    rational::to_value(&mut vm.heap, Fraction::whole(int(it)? as u64))
 });
 
 /// The bits of a `u64` that is too large for an int, as [`EXPORT_U64`] gives it.
 pub(super) fn import_u64(value: Value) -> Option<Value> {
-    let number = rational::Rational::stored(value).filter(|number| number.is_int())?;
-    Some(Value::int(u64::try_from(number.numerator()).ok()? as i64))
+    Some(Value::int(rational::Rational::stored(value)?.to_int::<u64>()? as i64))
 }
 
 pub(super) fn huge_int(vm: &mut Vm, digits: &str) -> Result<Value> {
     match digits.parse::<u64>() {
-        Ok(number) => rational::to_value(&mut vm.heap, number.into()),
+        Ok(number) => rational::to_value(&mut vm.heap, Fraction::whole(number)),
         Err(_) => (Dialect::PLAIN.huge_int)(vm, digits),
     }
 }

@@ -46,9 +46,8 @@ fn colour(text: &str) -> Colours {
 
 fn builtins() -> Vec<Help> {
     let help = STDIO.iter().map(|function| Help {
-        name: function.builtin.name.into(),
         signature: format!("{}(value {})", function.builtin.name, function.parameter),
-        text: function.help.into(),
+        ..Help::of(&function.builtin, function.help)
     });
     help.collect()
 }

@@ -8,6 +8,7 @@ use sinter_runtime::{
 
 use super::types::{listing, numeral};
 use crate::lang::native::redefined_type;
+use crate::library::limits::with_capacity;
 use crate::library::messages::{self, count};
 use crate::library::print::brief;
 use crate::source::did_you_mean;
@@ -52,8 +53,12 @@ fn convert(vm: &mut Vm, contract: &Contract, value: Value) -> Result<Value> {
                 let place = || format!("item {index} of {}", contract.place);
                 number(item).ok_or_else(|| refuse(&place(), "a number", item))
             };
-            let floats: Result<Vec<_>> = array.iter().enumerate().map(float).collect();
-            Some(Array::from_floats(&mut vm.heap, &floats?)?.into())
+            let mut floats = with_capacity(&mut vm.heap, array.len())?;
+            for item in array.iter().enumerate() {
+                vm.heap.check_stop()?;
+                floats.push(float(item)?);
+            }
+            Some(Array::from_floats(&mut vm.heap, &floats)?.into())
         }
         _ => None,
     };
@@ -73,9 +78,10 @@ fn shown(value: Value) -> String {
 
 fn missing_field(object: Value, name: &str) -> Error {
     const MOST_SEARCHED: usize = 100;
+    const LONGEST: usize = 200;
     let names: Vec<String> = match object.view() {
         View::Map(map) => (map.iter().take(MOST_SEARCHED))
-            .filter_map(|(key, _)| Some(key.as_str()?.as_str().to_owned()))
+            .filter_map(|(key, _)| Some(key.as_str()?.as_str().chars().take(LONGEST).collect()))
             .collect(),
         View::Struct(it) => it.shape().fields().iter().map(ToString::to_string).collect(),
         _ => return redefined_type(),

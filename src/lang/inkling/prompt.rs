@@ -47,17 +47,13 @@ fn show(value: Value) -> String {
 }
 
 fn builtins() -> Vec<Help> {
-    let help = |name: &str, parameters: String, text: &str| Help {
+    let functions = FUNCTIONS.iter().map(|it| Help::of(&it.builtin, it.help));
+    let constants = CONSTANTS.map(|(name, _, text)| Help {
         name: name.into(),
-        signature: format!("{name}{parameters}"),
+        signature: name.into(),
         text: text.into(),
-    };
-    let functions = FUNCTIONS.iter().map(|function| {
-        help(
-            function.builtin.name,
-            format!("({})", function.builtin.parameters.join(", ")),
-            function.help,
-        )
+        #[cfg(test)]
+        native: None,
     });
-    functions.chain(CONSTANTS.map(|(name, _, text)| help(name, String::new(), text))).collect()
+    functions.chain(constants).collect()
 }

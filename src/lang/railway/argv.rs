@@ -1,12 +1,12 @@
 //! The `argv` of `main`: a number for each `-n NUMBER`, and an array for each file after `-f32` or the like.
 
 use dashu_int::{IBig, UBig};
-use dashu_ratio::RBig;
 use sinter_runtime::{Array, Builtin, Error, Result, Tags, Value, Vm};
 
 use crate::host::Host;
 use crate::lang::native::builtin;
-use crate::library::{self, rational};
+use crate::library::rational::{self, Calculator, Fraction};
+use crate::library::{self, text::LONGEST_NUMERAL};
 
 const USAGE: &str = "arguments come in pairs: `-n NUMBER`, or a file of binary numbers after one of \
     -f32 -f64 -i8 -i16 -i32 -i64 -u8 -u16 -u32 -u64";
@@ -22,7 +22,7 @@ pub(super) static READ: Builtin = builtin("argv", &[], Tags::ARRAY, |vm, _| {
             (_, None) => {
                 Err(Error::new(format!("`{flag}` has no value after it")).with_help(USAGE))
             }
-            (None, Some(text)) => rational::to_value(&mut vm.heap, number(text)?),
+            (None, Some(text)) => number(vm, text),
             (Some(encoding), Some(path)) => encoding.read(vm, flag, path),
         }?;
         argv.push(&mut vm.heap, item)?;
@@ -31,38 +31,53 @@ pub(super) static READ: Builtin = builtin("argv", &[], Tags::ARRAY, |vm, _| {
 });
 
 /// The exact value of `7`, `-2/3`, `0.1` or `1e-3`.
-pub(super) fn number(text: &str) -> Result<RBig> {
-    const LARGEST_EXPONENT: u32 = 1_000_000;
-    let digits = |text: &str| {
-        let is_plain =
-            text.split('_').all(|run| !run.is_empty() && run.bytes().all(|it| it.is_ascii_digit()));
-        is_plain.then(|| text.replace('_', "").parse::<UBig>().ok()).flatten()
-    };
-    let unsigned = |text: &str| {
+pub(super) fn number(vm: &mut Vm, text: &str) -> Result<Value> {
+    let numeral = Some(text).filter(|it| it.len() <= LONGEST_NUMERAL).and_then(Numeral::parse);
+    let Numeral { is_negative, above, below, exponent } = numeral.ok_or_else(|| {
+        let shown = &text[..text.floor_char_boundary(200)];
+        Error::new(format!("cannot read `{shown}` as a number"))
+            .with_help("write it as `7`, `-2/3`, `0.1` or `1e-3`")
+    })?;
+    rational::require_room(&vm.heap, 4 * text.len(), 4)?;
+    let calculator = Calculator::new(&vm.heap);
+    let (above, below) = (IBig::from(calculator.read(&above)?), calculator.read(&below)?);
+    let above = Fraction::whole(if is_negative { -above } else { above });
+    let ratio = calculator.ratio(&above, &Fraction::whole(below))?;
+    let number = calculator.multiply(&ratio, &calculator.raise(&Fraction::whole(10), exponent)?)?;
+    rational::to_value(&mut vm.heap, number)
+}
+
+/// The digits of a fraction's two parts, and the power of ten to multiply it by.
+struct Numeral {
+    is_negative: bool,
+    above: String,
+    below: String,
+    exponent: isize,
+}
+
+impl Numeral {
+    fn parse(text: &str) -> Option<Numeral> {
+        const LARGEST_EXPONENT: usize = 1_000_000;
+
+        let digits = |text: &str| {
+            let is_run = |run: &str| !run.is_empty() && run.bytes().all(|it| it.is_ascii_digit());
+            text.split('_').all(is_run).then(|| text.replace('_', ""))
+        };
+        let text = text.trim();
+        let (is_negative, text) =
+            (text.starts_with('-'), text.strip_prefix(['-', '+']).unwrap_or(text));
         if let Some((above, below)) = text.split_once('/') {
-            return Some(RBig::from_parts(
-                digits(above)?.into(),
-                digits(below).filter(|it| !it.is_zero())?,
-            ));
+            let below = digits(below).filter(|it| it.bytes().any(|digit| digit != b'0'))?;
+            return Some(Numeral { is_negative, above: digits(above)?, below, exponent: 0 });
         }
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let exponent =
-            exponent.parse::<i32>().ok().filter(|it| it.unsigned_abs() <= LARGEST_EXPONENT)?;
+            exponent.parse::<isize>().ok().filter(|it| it.unsigned_abs() <= LARGEST_EXPONENT)?;
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        let places = fraction.bytes().filter(u8::is_ascii_digit).count();
-        Some(
-            RBig::from(digits(&[whole, fraction].concat())?)
-                * RBig::from(10).pow(exponent as isize - places as isize),
-        )
-    };
-    let value = match text.trim().strip_prefix('-') {
-        Some(magnitude) => unsigned(magnitude).map(|it| -it),
-        None => unsigned(text.trim().strip_prefix('+').unwrap_or(text.trim())),
-    };
-    value.ok_or_else(|| {
-        Error::new(format!("cannot read `{text}` as a number"))
-            .with_help("write it as `7`, `-2/3`, `0.1` or `1e-3`")
-    })
+        let exponent = exponent - fraction.bytes().filter(u8::is_ascii_digit).count() as isize;
+        let above = digits(&[whole, fraction].concat())?;
+        Some(Numeral { is_negative, above, below: "1".into(), exponent })
+    }
 }
 
 /// How a file holds its numbers. They are little-endian.
@@ -87,12 +102,12 @@ impl Encoding {
     }
 
     /// `None` for a float that is not finite.
-    fn decode(self, bytes: &[u8]) -> Option<RBig> {
+    fn decode(self, bytes: &[u8]) -> Option<Fraction> {
         match (self.letter, self.width) {
-            ('u', _) => Some(UBig::from_le_bytes(bytes).into()),
-            ('i', _) => Some(IBig::from_le_bytes(bytes).into()),
-            (_, 4) => f32::from_le_bytes(bytes.try_into().ok()?).try_into().ok(),
-            _ => f64::from_le_bytes(bytes.try_into().ok()?).try_into().ok(),
+            ('u', _) => Some(Fraction::whole(UBig::from_le_bytes(bytes))),
+            ('i', _) => Some(Fraction::whole(IBig::from_le_bytes(bytes))),
+            (_, 4) => Fraction::from_float(f32::from_le_bytes(bytes.try_into().ok()?).into()),
+            _ => Fraction::from_float(f64::from_le_bytes(bytes.try_into().ok()?)),
         }
     }
 

@@ -2,7 +2,6 @@
 //!
 //! Arrays nest to any depth, so nothing here recurses on them.
 
-use dashu_ratio::RBig;
 use rustc_hash::FxHashSet;
 use sinter_runtime::bytecode::{BinaryOp, Comparison};
 use sinter_runtime::ops::{self, Intrinsic};
@@ -14,8 +13,9 @@ use super::ast::Op;
 use super::fault::Fault;
 use super::hooks::{self, describe};
 use crate::lang::native::builtin;
+use crate::library::limits::with_capacity;
 use crate::library::print::brief;
-use crate::library::rational::{self, Rational};
+use crate::library::rational::{self, Calculator, Fraction, Rational};
 
 pub(super) const ZERO_STEP: &str = "the step of a range cannot be 0";
 
@@ -31,6 +31,10 @@ pub(super) struct Failure {
 impl ForeignData for Failure {
     fn type_name(&self) -> &str {
         "failure"
+    }
+
+    fn owned_bytes(&self) -> usize {
+        self.message.capacity() + self.help.as_ref().map_or(0, String::capacity)
     }
 }
 
@@ -49,17 +53,18 @@ pub(super) static FAIL: Builtin =
     });
 
 pub(super) static UNLET: Builtin =
-    builtin("unlet", &["failure", "held", "expected"], Tags::NIL, |_, all| {
+    builtin("unlet", &["failure", "held", "expected"], Tags::NIL, |vm, all| {
         let [held, expected] = [all[1], all[2]];
-        if ops::equal(held, expected) {
+        if ops::equal(vm, held, expected)? {
             return Ok(Value::NIL);
         }
         let fault = (held.is(Tags::ARRAY) != expected.is(Tags::ARRAY)).then_some(Fault::TypeError);
         Err(raise(all[0], fault, [held, expected].map(brief)))
     });
 
-pub(super) static EQUAL: Builtin =
-    builtin("equal", &["a", "b"], Tags::BOOL, |_, all| Ok(Value::bool(ops::equal(all[0], all[1]))));
+pub(super) static EQUAL: Builtin = builtin("equal", &["a", "b"], Tags::BOOL, |vm, all| {
+    ops::equal(vm, all[0], all[1]).map(Value::bool)
+});
 
 pub(super) static IDENTICAL: Builtin =
     builtin("identical", &["a", "b"], Tags::BOOL, |_, all| Ok(Value::bool(all[0] == all[1])));
@@ -113,9 +118,9 @@ pub(super) static COPY: Builtin =
 /// A value from another language, as a copy that holds only exact numbers.
 pub(super) static ADMIT: Builtin =
     builtin("admit", &["failure", "value"], NUMBER.or(Tags::ARRAY), |vm, all| {
-        rebuild(vm, all[1], |vm, item| match item.as_float().map(RBig::try_from) {
-            Some(Ok(exact)) => rational::to_value(&mut vm.heap, exact),
-            Some(Err(_)) => Err(raise(all[0], None, [brief(item)])),
+        rebuild(vm, all[1], |vm, item| match item.as_float().map(Fraction::from_float) {
+            Some(Some(exact)) => rational::to_value(&mut vm.heap, exact),
+            Some(None) => Err(raise(all[0], None, [brief(item)])),
             None if Rational::of(item).is_some() => Ok(item),
             None => Err(raise(all[0], None, [describe(item)])),
         })
@@ -124,7 +129,7 @@ pub(super) static ADMIT: Builtin =
 /// A value from JSON, with a number for each string such as `"1/3"`.
 pub(super) fn with_fractions_read(vm: &mut Vm, value: Value) -> Result<Value> {
     rebuild(vm, value, |vm, item| match item.as_str().filter(|it| it.as_str().contains('/')) {
-        Some(text) => rational::to_value(&mut vm.heap, argv::number(text.as_str())?),
+        Some(text) => argv::number(vm, text.as_str()),
         None => Ok(item),
     })
 }
@@ -153,9 +158,9 @@ fn rebuild(
             continue;
         };
         stack.push((original, copy, position + 1));
+        vm.poll()?;
         let replacement = match item.as_array() {
             Some(inner) => {
-                vm.poll()?;
                 let duplicate = inner.slice(&mut vm.heap, 0..inner.len())?;
                 if !inner.all_are(Tags::INT) {
                     if !open.insert(item) {
@@ -179,8 +184,11 @@ pub(super) static RANGE: Builtin =
         if step.is_zero() {
             return Err(Fault::ValueError.error(ZERO_STEP));
         }
-        let length = ((&*stop - &*start) / &*step).ceil().max(0.into());
-        let length = usize::try_from(length).map_err(|_| Error::out_of_memory())?;
+        // The number of steps, rounded up, is the negation of this.
+        let calculator = Calculator::new(&vm.heap);
+        let backwards = calculator.floor_ratio(&calculator.subtract(&start, &stop)?, &step)?;
+        let length = if backwards.is_negative() { backwards.to_int::<isize>() } else { Some(0) };
+        let length = length.ok_or_else(Error::out_of_memory)?.unsigned_abs();
         let (items, mut item) = (Array::with_capacity(&mut vm.heap, all[0], length)?, all[0]);
         for _ in 0..length {
             vm.poll()?;
@@ -194,11 +202,8 @@ pub(super) static RANGE: Builtin =
 pub(super) static TENSOR: Builtin =
     builtin("tensor", &["dimensions", "fill"], Tags::VISIBLE, |vm, all| {
         let mut tensor = copy(vm, all[1])?;
-        for length in dimensions(all[0])
-            .map_err(|problem| Fault::IndexError.error(problem))?
-            .into_iter()
-            .rev()
-        {
+        for length in dimensions(vm, all[0])?.into_iter().rev() {
+            vm.poll()?;
             let level = Array::repeat(&mut vm.heap, tensor, length)?;
             for position in (1..length).take_while(|_| tensor.is(Tags::ARRAY)) {
                 vm.poll()?;
@@ -210,16 +215,18 @@ pub(super) static TENSOR: Builtin =
         Ok(tensor)
     });
 
-fn dimensions(value: Value) -> Result<Vec<usize>, &'static str> {
-    const SHAPE: &str = "the dimensions of a tensor must be an array of one or more numbers";
-    let length = |item| {
-        usize::try_from(rational::truncate(item).ok_or(SHAPE)?)
-            .or(Err("a dimension of a tensor cannot be negative"))
-    };
-    let lengths: Vec<_> =
-        value.as_array().ok_or(SHAPE)?.iter().map(length).collect::<Result<_, _>>()?;
-    match lengths.split_last().ok_or(SHAPE)?.1.contains(&0) {
-        true => Err("only the last dimension of a tensor may be 0"),
+fn dimensions(vm: &mut Vm, value: Value) -> Result<Vec<usize>> {
+    let refuse = |problem: &str| Fault::IndexError.error(problem);
+    let misshapen = || refuse("the dimensions of a tensor must be an array of one or more numbers");
+    let items = value.as_array().ok_or_else(misshapen)?;
+    let mut lengths = with_capacity(&mut vm.heap, items.len())?;
+    for item in items.iter() {
+        vm.poll()?;
+        let length = usize::try_from(rational::truncate(item).ok_or_else(misshapen)?);
+        lengths.push(length.map_err(|_| refuse("a dimension of a tensor cannot be negative"))?);
+    }
+    match lengths.split_last().ok_or_else(misshapen)?.1.contains(&0) {
+        true => Err(refuse("only the last dimension of a tensor may be 0")),
         false => Ok(lengths),
     }
 }

@@ -10,7 +10,7 @@ use super::fault::Fault;
 use crate::library::Caught;
 use crate::library::messages::{self, kind};
 use crate::library::print::brief;
-use crate::library::rational::{self, Rational};
+use crate::library::rational::{self, Calculator, Rational};
 
 pub(super) struct Railway;
 
@@ -21,7 +21,8 @@ impl Language for Railway {
             (Operation::Unary(_), &[x]) => arithmetic::binary(vm, BinaryOp::Sub, Value::int(0), x),
             (&Operation::Compare(comparison), &[a, b]) => {
                 let [a, b] = operands(Op::Compare(comparison), a, b)?;
-                Ok(Value::bool(comparison.holds(&*a, &*b)))
+                let order = Calculator::new(&vm.heap).order(&a, &b)?;
+                Ok(Value::bool(comparison.holds(&order, &std::cmp::Ordering::Equal)))
             }
             // Zero is always an int.
             (Operation::Truth, &[x]) => {

@@ -34,17 +34,13 @@ lalrpop_util::lalrpop_mod!(
 use self::program::Program;
 use super::{Compilation, Frontend, Module, Purpose};
 use crate::library::json::Dialect;
-use crate::library::rational;
 use crate::source::SourceFile;
 
 pub(super) const FRONTEND: Frontend = Frontend {
     name: "railway",
     extension: "rail",
     compile,
-    json: Dialect {
-        huge_int: |vm, digits| rational::to_value(&mut vm.heap, argv::number(digits)?),
-        ..Dialect::PLAIN
-    },
+    json: Dialect { huge_int: argv::number, ..Dialect::PLAIN },
     from_json: Some(builtins::with_fractions_read),
     has_lenient_calls: false,
     prompt: prompt::PROMPT,

@@ -7,8 +7,7 @@ use super::ast::Operator;
 use super::paths;
 use super::values::{self, kind};
 use crate::lang::native::new_string;
-use crate::library::limits::reserve_text;
-use crate::library::{Caught, messages};
+use crate::library::{Caught, messages, text};
 
 pub(super) struct Sakura;
 
@@ -18,7 +17,7 @@ impl Language for Sakura {
             (Operation::Load(_), _) => return Ok(Value::NIL),
             (&Operation::Binary(op), &[a, b]) => return arithmetic(vm, op, a, b),
             (Operation::Compare(Comparison::Eq), &[a, b]) => {
-                return Ok(Value::bool(a == b || (a.is(Tags::FOREIGN) && ops::equal(a, b))));
+                return Ok(Value::bool(a == b || (a.is(Tags::FOREIGN) && ops::equal(vm, a, b)?)));
             }
             (&Operation::Compare(comparison), &[a, b]) => {
                 mismatch(Operator::Compare(comparison), a, b)
@@ -84,28 +83,21 @@ fn mismatch(operator: Operator, a: Value, b: Value) -> Error {
 }
 
 fn arithmetic(vm: &mut Vm, op: BinaryOp, a: Value, b: Value) -> Result<Value> {
-    let mut out = String::new();
     match (op, a.as_str(), a.to_float(), b.to_float()) {
         (_, _, Some(a), Some(b)) => {
-            return Ok(ops::float_binary(op, a, b).map_or(Value::NIL, Value::float));
+            Ok(ops::float_binary(op, a, b).map_or(Value::NIL, Value::float))
         }
         (BinaryOp::Add, ..) if a.is(Tags::STR) || b.is(Tags::STR) => {
             let (a, b) = (values::to_string(vm, a)?, values::to_string(vm, b)?);
-            return Ok(Str::join(&mut vm.heap, a, b)?.into());
+            Ok(Str::join(&mut vm.heap, a, b)?.into())
         }
         (BinaryOp::Mul, Some(_), _, Some(count)) if count < 0.0 => {
-            return Err(Error::new("cannot repeat a string a negative number of times"));
+            Err(Error::new("cannot repeat a string a negative number of times"))
         }
         (BinaryOp::Mul, Some(text), _, Some(count)) => {
-            let length = text.as_str().len().saturating_mul(count as usize);
-            reserve_text(&mut vm.heap, &mut out, length)?;
-            out.push_str(if length > 0 { text.as_str() } else { "" });
-            while out.len() < length {
-                vm.poll()?;
-                out.extend_from_within(..out.len().min(length - out.len()));
-            }
+            let repeated = text::repeat(vm, text.as_str(), count as usize)?;
+            new_string(vm, &repeated)
         }
-        _ => return Err(mismatch(Operator::Arithmetic(op), a, b)),
+        _ => Err(mismatch(Operator::Arithmetic(op), a, b)),
     }
-    new_string(vm, &out)
 }

@@ -5,40 +5,40 @@
 
 use std::fs;
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use rustix::fs::Access;
-use sinter_runtime::{
-    Array, Builtin, Error, Foreign, ForeignData, Result, Tags, Tracer, Value, Vm,
-};
+use sinter_runtime::{Array, Builtin, Error, Foreign, ForeignData, Result, Tags, Value, Vm};
 
 use super::values::{self, kind};
 use crate::host::Host;
 use crate::lang::native::{builtin, new_string};
 use crate::library;
+use crate::library::limits::make_room;
 use crate::source::text;
 
-struct Path(PathBuf);
+struct Path(Rc<PathBuf>);
 
 impl ForeignData for Path {
     fn type_name(&self) -> &str {
         "path"
     }
 
-    fn trace(&self, tracer: &mut Tracer) {
-        tracer.owns(self.0.capacity());
+    fn owned_bytes(&self) -> usize {
+        self.0.capacity()
     }
 
     fn equals(&self, other: Value) -> bool {
-        of(other).is_some_and(|other| other == self.0)
+        of(other).is_some_and(|other| other.as_os_str() == self.0.as_os_str())
     }
 }
 
 pub(super) fn new(vm: &mut Vm, path: PathBuf) -> Result<Value> {
-    vm.heap.charge(path.capacity())?;
-    Ok(Foreign::new(&mut vm.heap, Path(path)).into())
+    vm.heap.check_room(path.capacity())?;
+    Ok(Foreign::new(&mut vm.heap, Path(path.into())).into())
 }
 
-pub(super) fn of(value: Value) -> Option<PathBuf> {
+pub(super) fn of(value: Value) -> Option<Rc<PathBuf>> {
     Some(value.as_foreign()?.get::<Path>()?.0.clone())
 }
 
@@ -58,7 +58,7 @@ pub(super) static COMMANDS: [Builtin; 4] = [
     }),
 ];
 
-fn argument(function: &str, value: Value) -> Result<PathBuf> {
+fn argument(function: &str, value: Value) -> Result<Rc<PathBuf>> {
     of(value).ok_or_else(|| {
         Error::new(format!("`{function}` needs a path, not {}", kind(value)))
             .with_help("make one with `PATH /name`")
@@ -68,9 +68,12 @@ fn argument(function: &str, value: Value) -> Result<PathBuf> {
 fn join(vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
     let not_a_path =
         || Error::new(format!("a path must start from a path, not from {}", kind(arguments[0])));
-    let mut path = of(arguments[0])
+    let base = of(arguments[0])
         .ok_or_else(|| not_a_path().with_help("to start from the root, write `/$(name)`"))?;
+    make_room(&mut vm.heap, base.capacity())?;
+    let mut path = PathBuf::clone(&base);
     for &part in &arguments[1..] {
+        vm.poll()?;
         if of(part).is_some() {
             return Err(Error::new(
                 "a path can only be the start of another path, not a part of it",
@@ -79,13 +82,14 @@ fn join(vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
         match values::to_string(vm, part)?.as_str() {
             "" | "." => {}
             ".." => _ = path.pop(),
-            name if name.contains(['/', '\n', std::path::MAIN_SEPARATOR]) => {
+            name if memchr::memchr2(b'/', b'\n', name.as_bytes()).is_some() => {
                 return Err(Error::new(
                     "a part of a path cannot have a slash or a line break in it",
                 ));
             }
             name => {
                 vm.heap.check_room(path.as_os_str().len() + name.len())?;
+                path.try_reserve(name.len() + 1).map_err(|_| Error::out_of_memory())?;
                 path.push(name);
             }
         }
@@ -100,12 +104,12 @@ fn test(
     holds: fn(&fs::Metadata) -> bool,
 ) -> Result<Value> {
     library::require_access(vm, command)?;
-    Ok(Value::bool(fs::metadata(argument(command, path)?).is_ok_and(|found| holds(&found))))
+    Ok(Value::bool(fs::metadata(&*argument(command, path)?).is_ok_and(|found| holds(&found))))
 }
 
 pub(super) fn allows(vm: &mut Vm, function: &str, path: Value, access: Access) -> Result<Value> {
     let path = argument(function, path)?;
-    Ok(Value::bool(Host::of(vm).access.files && rustix::fs::access(path, access).is_ok()))
+    Ok(Value::bool(Host::of(vm).access.files && rustix::fs::access(&*path, access).is_ok()))
 }
 
 /// The paths of what is in a folder, in the order of their names.

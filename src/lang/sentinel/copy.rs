@@ -4,6 +4,8 @@ use rustc_hash::FxHashMap;
 use sinter_runtime::{Array, Key, Map, Result, Value, View, Vm};
 
 use super::values::UNDEFINED;
+use crate::library::limits::{extend, with_capacity};
+use crate::library::sort_stably;
 
 /// For a value of the host, which one policy must not be able to change for the next.
 pub(super) fn exact(vm: &mut Vm, root: Value) -> Result<Value> {
@@ -40,12 +42,13 @@ fn copy(vm: &mut Vm, root: Value, tidies: bool) -> Result<Value> {
                 }
             }
             (View::Map(map), View::Map(copy)) => {
-                let mut entries: Vec<_> = map.iter().filter(|entry| is_kept(entry.1)).collect();
+                let mut entries = with_capacity(&mut vm.heap, map.len())?;
+                extend(&vm.heap, &mut entries, map.iter().filter(|entry| is_kept(entry.1)))?;
                 if tidies {
-                    entries.sort_by(|a, b| {
+                    sort_stably(vm, &mut entries, |a, b| {
                         let [a, b] = [a.0.as_str(), b.0.as_str()];
-                        a.as_ref().map(|it| it.as_str()).cmp(&b.as_ref().map(|it| it.as_str()))
-                    });
+                        a.as_ref().map(|it| it.as_str()) < b.as_ref().map(|it| it.as_str())
+                    })?;
                 }
                 for (key, item) in entries {
                     let item = copy_of(vm, item, &mut pending)?;

@@ -25,7 +25,7 @@ impl Language for Sentinel {
                 None => Err(Error::new(format!("cannot apply `-` to {}", kind(x)))),
             },
             (&Operation::Binary(op), &[a, b]) => arithmetic(vm, op, a, b),
-            (&Operation::Compare(comparison), &[a, b]) => compare(comparison, a, b),
+            (&Operation::Compare(comparison), &[a, b]) => compare(vm, comparison, a, b),
             (Operation::Index, &[container, key]) => index(vm, container, key),
             _ => unreachable!("the runtime covers every case of the other operations"),
         }
@@ -72,10 +72,10 @@ fn arithmetic(vm: &mut Vm, op: BinaryOp, a: Value, b: Value) -> Result<Value> {
     Err(help.into_iter().fold(error, Error::with_help))
 }
 
-fn compare(comparison: Comparison, a: Value, b: Value) -> Result<Value> {
+fn compare(vm: &Vm, comparison: Comparison, a: Value, b: Value) -> Result<Value> {
     if comparison.is_equality() {
         let holds = |equal| Value::bool(equal == (comparison == Comparison::Eq));
-        Ok(values::equal(a, b).map_or(UNDEFINED, holds))
+        Ok(values::equal(vm, a, b)?.map_or(UNDEFINED, holds))
     } else if a.tag() == b.tag() {
         let symbol = Operator::Compare(comparison).symbol();
         Err(Error::new(format!("cannot apply `{symbol}` to {} and {}", kind(a), kind(b)))

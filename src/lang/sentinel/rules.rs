@@ -39,6 +39,10 @@ impl ForeignData for Rule {
         "rule"
     }
 
+    fn owned_bytes(&self) -> usize {
+        0
+    }
+
     fn trace(&self, tracer: &mut Tracer) {
         tracer.object(self.content);
     }

@@ -42,10 +42,12 @@ pub(super) fn kind(value: Value) -> String {
 }
 
 /// `None` if the two cannot be compared, which makes the comparison undefined.
-pub(super) fn equal(a: Value, b: Value) -> Option<bool> {
+pub(super) fn equal(vm: &Vm, a: Value, b: Value) -> Result<Option<bool>> {
     let either = |tags| a.is(tags) || b.is(tags);
     let are_alike = a.tag() == b.tag() || (a.is(Tags::NUMBER) && b.is(Tags::NUMBER));
-    (!either(Tags::ATOM) && (are_alike || either(Tags::NIL))).then(|| ops::equal(a, b))
+    (!either(Tags::ATOM) && (are_alike || either(Tags::NIL)))
+        .then(|| ops::equal(vm, a, b))
+        .transpose()
 }
 
 /// The text of `value` inside a collection, where a string has quotes.

@@ -145,7 +145,7 @@ fn with_help(error: Error, help: Option<impl Into<String>>) -> Error {
 
 fn compare(vm: &Vm, comparison: Comparison, a: Value, b: Value) -> Result<bool> {
     if comparison.is_equality() {
-        return Ok(ops::equal_polling(vm, a, b)? == (comparison == Comparison::Eq));
+        return Ok(ops::equal(vm, a, b)? == (comparison == Comparison::Eq));
     }
     Ok(order::order(vm, a, b)?
         .is_some_and(|order| comparison.holds(&order, &std::cmp::Ordering::Equal)))

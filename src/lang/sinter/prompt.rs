@@ -58,10 +58,15 @@ fn colour(text: &str) -> Colours {
 }
 
 fn builtins() -> Vec<Help> {
-    let help = |entry: &library::Entry| Help {
+    let help = |entry: &'static library::Entry| Help {
         name: entry.name().to_owned(),
         signature: entry.synopsis(),
         text: entry.help.to_owned(),
+        #[cfg(test)]
+        native: match &entry.definition {
+            library::Definition::Native(builtin) => Some(builtin),
+            _ => None,
+        },
     };
     library::entries().map(help).collect()
 }

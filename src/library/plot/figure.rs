@@ -106,8 +106,11 @@ pub(super) struct Bins {
 
 impl Bins {
     /// Counts the finite numbers, if there are any. A bin holds its lower edge, and the last its upper one too.
-    pub(super) fn new(xs: &[f64], count: Option<usize>) -> Option<Bins> {
-        let finite = || xs.iter().copied().filter(|x| x.is_finite());
+    pub(super) fn new<I>(xs: impl Fn() -> I, count: Option<usize>) -> Option<Bins>
+    where
+        I: Iterator<Item = f64>,
+    {
+        let finite = || xs().filter(|x| x.is_finite());
         let tight = Axis::around(finite())?;
         let (range, count) = match count {
             Some(count) => (tight, count),
@@ -209,15 +212,23 @@ mod tests {
 
     #[test]
     fn bins_count_every_finite_number_once() {
-        let bins = Bins::new(&[0.0, 0.1, 0.2, 0.3, 0.3, f64::NAN, 0.4], Some(4)).unwrap();
+        let bins =
+            Bins::new(|| [0.0, 0.1, 0.2, 0.3, 0.3, f64::NAN, 0.4].into_iter(), Some(4)).unwrap();
         assert_eq!(bins.counts, [1, 1, 1, 3]);
-        let dice = Bins::new(&[1.0, 2.0, 2.0, 6.0], None).unwrap();
+        let dice = Bins::new(|| [1.0, 2.0, 2.0, 6.0].into_iter(), None).unwrap();
         assert_eq!(
             (dice.range.start, dice.range.end, dice.counts),
             (0.5, 6.5, vec![1, 2, 0, 0, 0, 1])
         );
-        assert_eq!(Bins::new(&[3.0, 3.0], None).unwrap().counts, [2]);
-        assert_eq!(Bins::new(&[f64::MIN, f64::MAX], None).unwrap().counts.iter().sum::<usize>(), 2);
+        assert_eq!(Bins::new(|| [3.0, 3.0].into_iter(), None).unwrap().counts, [2]);
+        assert_eq!(
+            Bins::new(|| [f64::MIN, f64::MAX].into_iter(), None)
+                .unwrap()
+                .counts
+                .iter()
+                .sum::<usize>(),
+            2
+        );
     }
 
     #[test]

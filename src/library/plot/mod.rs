@@ -15,7 +15,7 @@ use self::axis::Axis;
 use self::figure::{Bins, Figure, Grid, Marks, Series, Stroke};
 use super::Entry;
 use super::arguments::{FromValue, refuse};
-use super::limits::with_capacity;
+use super::limits::{extend, make_room, until_stopped, with_capacity};
 use super::numeric::floats::{Numbers, Shape};
 use super::print::write_value;
 use crate::host::Host;
@@ -42,6 +42,8 @@ pub(super) const ENTRIES: &[Entry] = builtins! {
 };
 
 const MOST_BINS: i64 = 10_000;
+/// In bytes. Far less than this fits on any figure.
+const LONGEST_LABEL: usize = 2000;
 
 /// An optional string. Nil counts as omitted, so that a script can pass on a choice of its own.
 #[derive(Clone, Copy)]
@@ -68,7 +70,8 @@ impl Plot {
     fn copy(&self, vm: &mut Vm, numbers: Numbers) -> Result<Vec<f64>> {
         let floats = numbers.floats(vm, self.user)?;
         let mut copy = with_capacity(&mut vm.heap, floats.shape().len())?;
-        copy.extend_from_slice(floats.items(&vm.heap));
+        let items = floats.items(&vm.heap);
+        vm.heap.in_strides(items.len(), |part| copy.extend_from_slice(&items[part]))?;
         Ok(copy)
     }
 
@@ -95,14 +98,21 @@ impl Plot {
         let named = |(key, ys)| {
             let mut name = String::new();
             write_value(vm, &mut name, key)?;
+            vm.poll()?;
+            // The name is copied again for the key, and each series has a line there.
+            make_room(&mut vm.heap, 4 * (size_of::<Series>() + name.len().min(LONGEST_LABEL)))?;
             Ok(Series { name: printable(&name), ys: self.vector(vm, parameter, ys)?, stroke })
         };
         map.iter().map(named).collect()
     }
 
-    fn nothing_to_show(&self) -> Error {
-        Error::new(format!("`{}` has nothing to show", self.user))
-            .with_help("it needs a number that is neither nan nor infinite")
+    /// The outcome of a pass over the finite numbers, unless there were none or the pass was stopped.
+    fn found<T>(&self, vm: &Vm, outcome: Option<T>) -> Result<T> {
+        vm.poll()?;
+        outcome.ok_or_else(|| {
+            Error::new(format!("`{}` has nothing to show", self.user))
+                .with_help("it needs a number that is neither nan nor infinite")
+        })
     }
 
     /// With no `ys`, `xs` holds the heights, and they are counted from 0 along the bottom.
@@ -119,7 +129,10 @@ impl Plot {
         let xs = match ys {
             Some(_) => self.vector(vm, "xs", xs)?,
             None => {
-                (0..series.first().map_or(0, |first| first.ys.len())).map(|i| i as f64).collect()
+                let count = series.first().map_or(0, |first| first.ys.len());
+                let mut xs = with_capacity(&mut vm.heap, count)?;
+                extend(&vm.heap, &mut xs, (0..count).map(|i| i as f64))?;
+                xs
             }
         };
         if let Some(line) = line {
@@ -129,13 +142,12 @@ impl Plot {
             return Err(Shape::Array(xs.len()).mismatch(Shape::Array(misfit.ys.len()), self.user));
         }
         let points = || {
-            series
-                .iter()
-                .flat_map(|it| xs.iter().zip(&it.ys))
+            until_stopped(&vm.heap, series.iter().flat_map(|it| xs.iter().zip(&it.ys)))
                 .filter(|(x, y)| x.is_finite() && y.is_finite())
         };
-        let x = Axis::around(points().map(|(&x, _)| x)).ok_or_else(|| self.nothing_to_show())?;
-        let y = Axis::around(points().map(|(_, &y)| y)).ok_or_else(|| self.nothing_to_show())?;
+        let axes =
+            Axis::around(points().map(|(&x, _)| x)).zip(Axis::around(points().map(|(_, &y)| y)));
+        let (x, y) = self.found(vm, axes)?;
         let x = if stroke == Stroke::Dots { x.padded() } else { x };
         self.show(vm, x, y.padded(), Marks::Points { xs, series })
     }
@@ -147,15 +159,18 @@ impl Plot {
             )));
         }
         let xs = xs.floats(vm, self.user)?;
-        let bins = Bins::new(xs.items(&vm.heap), bins.map(|bins| bins as usize));
-        let Bins { range, counts } = bins.ok_or_else(|| self.nothing_to_show())?;
+        let bins = Bins::new(
+            || until_stopped(&vm.heap, xs.items(&vm.heap).iter().copied()),
+            bins.map(|bins| bins as usize),
+        );
+        let Bins { range, counts } = self.found(vm, bins)?;
         let y = Axis::of_counts(counts.iter().copied().max().unwrap_or(1));
         self.show(vm, range, y, Marks::Bars(counts))
     }
 
     fn heatmap(&self, vm: &mut Vm, m: Gc<Matrix>) -> Result<()> {
         let items = self.copy(vm, Numbers(m.into()))?;
-        let scale = Axis::around(items.iter().copied()).ok_or_else(|| self.nothing_to_show())?;
+        let scale = self.found(vm, Axis::around(until_stopped(&vm.heap, items.iter().copied())))?;
         let grid = Grid { rows: m.rows(), cols: m.cols(), items, scale };
         self.show(
             vm,
@@ -198,5 +213,6 @@ impl Plot {
 
 /// One line of text, with nothing that a terminal would obey or that XML forbids.
 fn printable(text: &str) -> String {
-    text.replace(|it: char| it.is_control() || matches!(it, '\u{fffe}' | '\u{ffff}'), " ")
+    text[..text.floor_char_boundary(LONGEST_LABEL)]
+        .replace(|it: char| it.is_control() || matches!(it, '\u{fffe}' | '\u{ffff}'), " ")
 }

@@ -56,7 +56,7 @@ pub(super) fn are_equal(a: Gc<Tuple>, b: Gc<Tuple>) -> bool {
     let differ = a.items().iter().zip(b.items()).find(|(a, b)| a != b);
     a.len() == b.len()
         && differ.is_none_or(|(x, y)| {
-            !(x.is(Tags::INT) && y.is(Tags::INT)) && ops::equal(a.into(), b.into())
+            !(x.is(Tags::INT) && y.is(Tags::INT)) && ops::equal_keys(a.into(), b.into())
         })
 }
 
@@ -88,8 +88,10 @@ fn hash_nested(tuple: Value) -> Option<u32> {
             for &item in tuple.as_tuple()?.items() {
                 if item.tag() == Tag::Tuple {
                     nested.push(item);
-                } else if let (leaf, true) = (hash_scalar(item)?, is_hashed) {
-                    hash = combine(hash, leaf);
+                } else if is_hashed {
+                    hash = combine(hash, hash_scalar(item)?);
+                } else if !item.is(Tags::STR) {
+                    hash_scalar(item)?;
                 }
             }
         }

@@ -303,11 +303,17 @@ impl Map {
         })?;
         heap.in_strides(source.used.get() as usize, |part| {
             for entry in part.filter_map(|index| source.entry(index)) {
-                if let Some(key) = entry.key().and_then(Key::new) {
+                // A tuple is hashed anew, and may have any number of parts.
+                if entry.key_form == Tag::Tuple as u16 && heap.check_stop().is_err() {
+                    return;
+                } else if let Some(key) = entry.key().and_then(Key::new) {
                     new.append(entry, key.hash);
                 }
             }
         })?;
+        if (new.used.get() as usize) < source.len() {
+            heap.check_stop()?;
+        }
         self.entries.set(entries);
         self.buckets.set(new.buckets.get());
         self.mask.set(new.mask.get());

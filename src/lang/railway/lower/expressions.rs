@@ -32,7 +32,7 @@ impl Lowerer<'_, '_> {
         }
         match &expr.kind {
             ExprKind::Number(number) => {
-                let value = rational::to_value(&mut self.vm().heap, number.clone());
+                let value = rational::to_value(&mut self.vm().heap, number.clone().into());
                 self.made(value, span)
             }
             ExprKind::Text(text) => self.text(text, span),

@@ -12,6 +12,7 @@ use super::{or_undefined, refuse};
 use crate::lang::native::{Documented, builtin, documented, new_string};
 use crate::lang::sentinel::values::{UNDEFINED, brief, kind};
 use crate::library::messages::count;
+use crate::library::text::LONGEST_NUMERAL;
 
 const CONTEXT: Context<HalfAway> = Context::new(100);
 /// The largest power of ten, either way. It keeps every operation quick.
@@ -27,6 +28,13 @@ pub(crate) enum Decimal {
 impl ForeignData for Decimal {
     fn type_name(&self) -> &str {
         "decimal"
+    }
+
+    fn owned_bytes(&self) -> usize {
+        match self {
+            Decimal::Finite(x) => size_of_val(x.repr().significand().as_sign_words().1),
+            Decimal::Special(_) => 0,
+        }
     }
 
     fn equals(&self, other: Value) -> bool {
@@ -116,6 +124,8 @@ pub(crate) static METHOD: Builtin =
     builtin("method", &["decimal", "name", "...arguments"], Tags::VISIBLE, call_method);
 
 fn call_method(vm: &mut Vm, inputs: &[Value]) -> Result<Value> {
+    // A logarithm or a power takes milliseconds, and a long expression has no other place to stop.
+    vm.heap.check_stop()?;
     let name = inputs[1].as_str().expect("a method has a name");
     let (name, arguments) = (name.as_str(), &inputs[2..]);
     let (Some(x), Some(method)) = (Decimal::of(inputs[0]), method(name)) else {
@@ -228,7 +238,6 @@ impl Decimal {
     }
 
     pub(super) fn into_value(self, vm: &mut Vm) -> Result<Value> {
-        vm.heap.charge(2 * size_of::<Decimal>())?;
         Ok(Foreign::new(&mut vm.heap, self).into())
     }
 
@@ -262,7 +271,7 @@ impl Decimal {
 
     fn parse(text: &str) -> Option<Result<Decimal>> {
         // Rust's floats have the same syntax, names included.
-        let rough: f64 = text.parse().ok()?;
+        let rough: f64 = Some(text).filter(|it| it.len() <= LONGEST_NUMERAL)?.parse().ok()?;
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         if !mantissa.ends_with(|c: char| c.is_ascii_digit() || c == '.') {
             return Some(Ok(Decimal::Special(rough)));

@@ -3,7 +3,7 @@
 pub(super) mod decimal;
 pub(super) mod json;
 pub(super) mod operators;
-mod pattern;
+pub(super) mod pattern;
 mod strings;
 
 use sinter_runtime::ops::{Intrinsic, exact_int};
@@ -17,6 +17,7 @@ use super::values::{self, UNDEFINED, kind};
 use crate::host::Host;
 use crate::lang::native::{Documented, builtin, documented, joined, new_string, print_line};
 use crate::library::limits::{STRIDE, with_capacity};
+use crate::library::text::LONGEST_NUMERAL;
 
 /// A standard import.
 pub(crate) struct Namespace {
@@ -202,7 +203,10 @@ fn side(vm: &mut Vm, function: &str, map: Value, which: usize) -> Result<Value> 
 
 fn collect(vm: &mut Vm, map: Gc<Map>, which: usize) -> Result<Value> {
     let list = Array::empty(&mut vm.heap)?;
-    map.iter().try_for_each(|(key, value)| list.push(&mut vm.heap, [key, value][which]))?;
+    for (key, value) in map.iter() {
+        vm.heap.check_stop()?;
+        list.push(&mut vm.heap, [key, value][which])?;
+    }
     Ok(list.into())
 }
 
@@ -238,7 +242,7 @@ fn to_number(value: Value) -> Option<Value> {
     match value.view() {
         View::Int(_) | View::Float(_) => Some(value),
         View::Bool(bool) => Some(Value::int(bool.into())),
-        View::Str(text) => {
+        View::Str(text) if text.len() <= LONGEST_NUMERAL => {
             let float = text.as_str().parse().ok().filter(|float: &f64| float.is_finite());
             float.map(Value::float).or_else(|| parse_literal(text.as_str()))
         }
@@ -256,7 +260,9 @@ fn parse_literal(text: &str) -> Option<Value> {
 fn to_int(value: Value) -> Value {
     let int = match value.view() {
         View::Float(float) => exact_int(float.floor()).map(Value::int),
-        View::Str(text) => parse_literal(text.as_str()).filter(|number| number.is(Tags::INT)),
+        View::Str(text) if text.len() <= LONGEST_NUMERAL => {
+            parse_literal(text.as_str()).filter(|number| number.is(Tags::INT))
+        }
         _ => to_number(value),
     };
     int.unwrap_or(UNDEFINED)

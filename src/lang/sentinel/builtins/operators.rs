@@ -1,11 +1,15 @@
 //! What lowered code calls for the operators that the runtime does not have.
 
+use std::ops::Range;
+
 use sinter_runtime::{Builtin, Error, Key, Result, Tags, Value, View, Vm, ops};
 
 use super::{collect, lazy_range, length, or_undefined, pattern, refuse, text};
 use crate::lang::native::{builtin, new_string};
 use crate::lang::sentinel::hooks::position;
 use crate::lang::sentinel::values::{UNDEFINED, kind};
+use crate::library::limits::append;
+use crate::library::text::search;
 
 const TRUTH: Tags = or_undefined(Tags::BOOL);
 
@@ -75,11 +79,13 @@ fn contains(vm: &mut Vm, operator: &str, collection: Value, item: Value) -> Resu
     }
     Ok(Value::bool(match collection.view() {
         View::Array(list) => {
-            let is_found = |it| vm.poll().map(|()| ops::equal(it, item));
+            let is_found = |it| vm.poll().and_then(|()| ops::equal(vm, it, item));
             list.iter().map(is_found).find(|it| !matches!(it, Ok(false))).unwrap_or(Ok(false))?
         }
         View::Map(map) => Key::new(item).and_then(|key| map.get(key)).is_some(),
-        View::Str(whole) => whole.as_str().contains(text(operator, item)?.as_str()),
+        View::Str(whole) => {
+            search(&vm.heap, whole.as_str(), text(operator, item)?.as_str())?.is_some()
+        }
         _ => return Err(refuse(operator, "a list, a map or a string to look in", collection)),
     }))
 }
@@ -102,9 +108,23 @@ fn slice(vm: &mut Vm, arguments: &[Value]) -> Result<Value> {
     match whole.view() {
         _ if !(0..=high).contains(&low) || range.end > length => Ok(UNDEFINED),
         View::Array(list) => Ok(list.slice(&mut vm.heap, range)?.into()),
-        _ => new_string(
-            vm,
-            &String::from_utf8_lossy(&text("slice", whole)?.as_str().as_bytes()[range]),
-        ),
+        _ => slice_bytes(vm, text("slice", whole)?.as_str(), range),
     }
+}
+
+/// What is left of a character that is cut in two becomes U+FFFD.
+fn slice_bytes(vm: &mut Vm, text: &str, range: Range<usize>) -> Result<Value> {
+    if let Some(part) = text.get(range.clone()) {
+        return new_string(vm, part);
+    }
+    let start = text.ceil_char_boundary(range.start).min(range.end);
+    let end = text.floor_char_boundary(range.end).max(start);
+    let stub = |range: Range<usize>| String::from_utf8_lossy(&text.as_bytes()[range]);
+    let mut part = String::new();
+    for piece in
+        [&stub(range.start..start), text.get(start..end).unwrap_or(""), &stub(end..range.end)]
+    {
+        append(&mut vm.heap, &mut part, piece)?;
+    }
+    new_string(vm, &part)
 }

@@ -1,12 +1,13 @@
 //! The `strings` import. An undefined argument makes the result undefined.
 
 use rustc_hash::FxHashSet;
-use sinter_runtime::{Array, Error, Result, Tags, Value, View, Vm};
+use sinter_runtime::{Array, Error, Heap, Result, Str, Tags, Value, View, Vm};
 
 use super::{or_undefined, refuse, text};
 use crate::lang::native::{Documented, builtin, documented, new_string};
 use crate::lang::sentinel::values::{self, UNDEFINED};
-use crate::library::limits::{append, reserve_text};
+use crate::library::limits::append;
+use crate::library::text::{self, trim, trim_end, trim_start};
 
 /// A row for a function whose first parameters, those before the `;`, are strings.
 macro_rules! on_strings {
@@ -48,35 +49,42 @@ pub(super) static FUNCTIONS: [Documented; 13] = [
     on_strings!("`s` in upper case.", "to_upper", Tags::STR,
         |vm, s| change_case(vm, s, str::to_uppercase)),
     on_strings!("`s` without any of the characters of `cutset` at its ends.", "trim", Tags::STR,
-        |vm, s, cutset| new_string(vm, s.trim_matches(among(cutset)))),
+        |vm, s, cutset| new_string(vm, trim(&vm.heap, s, among(&vm.heap, cutset)?)?)),
     on_strings!("`s` without any of the characters of `cutset` at its start.", "trim_left", Tags::STR,
-        |vm, s, cutset| new_string(vm, s.trim_start_matches(among(cutset)))),
+        |vm, s, cutset| new_string(vm, trim_start(&vm.heap, s, among(&vm.heap, cutset)?)?)),
     on_strings!("`s` without `prefix`, if it starts with that.", "trim_prefix", Tags::STR,
         |vm, s, prefix| new_string(vm, s.strip_prefix(prefix).unwrap_or(s))),
     on_strings!("`s` without any of the characters of `cutset` at its end.", "trim_right", Tags::STR,
-        |vm, s, cutset| new_string(vm, s.trim_end_matches(among(cutset)))),
+        |vm, s, cutset| new_string(vm, trim_end(&vm.heap, s, among(&vm.heap, cutset)?)?)),
     on_strings!("`s` without white space at its ends.", "trim_space", Tags::STR,
-        |vm, s| new_string(vm, s.trim())),
+        |vm, s| new_string(vm, trim(&vm.heap, s, char::is_whitespace)?)),
     on_strings!("`s` without `suffix`, if it ends with that.", "trim_suffix", Tags::STR,
         |vm, s, suffix| new_string(vm, s.strip_suffix(suffix).unwrap_or(s))),
 ];
 
-fn among(cutset: &str) -> impl Fn(char) -> bool {
-    let set: FxHashSet<char> = cutset.chars().collect();
-    move |character| set.contains(&character)
+fn among(heap: &Heap, cutset: &str) -> Result<impl Fn(char) -> bool + use<>> {
+    let mut set = FxHashSet::default();
+    for character in cutset.chars() {
+        heap.check_stop()?;
+        set.insert(character);
+    }
+    Ok(move |character| set.contains(&character))
 }
 
 fn change_case(vm: &mut Vm, text: &str, change: fn(&str) -> String) -> Result<Value> {
-    vm.heap.check_room(text.len())?;
-    new_string(vm, &change(text))
+    let changed = text::change_case(vm, text, change)?;
+    new_string(vm, &changed)
 }
 
 fn split(vm: &mut Vm, text: &str, separator: &str) -> Result<Value> {
+    if !separator.is_empty() {
+        return Ok(text::split(vm, text, separator)?.into());
+    }
     let list = Array::empty(&mut vm.heap)?;
-    for piece in text.split(separator).filter(|piece| !(separator.is_empty() && piece.is_empty())) {
+    for character in text.chars() {
         vm.poll()?;
-        let piece = new_string(vm, piece)?;
-        list.push(&mut vm.heap, piece)?;
+        let character = Str::from_char(&mut vm.heap, character)?;
+        list.push(&mut vm.heap, character.into())?;
     }
     Ok(list.into())
 }
@@ -86,14 +94,7 @@ fn replace(vm: &mut Vm, text: &str, old: &str, new: &str, times: Value) -> Resul
         .given()
         .map_or(Some(-1), Value::as_int)
         .ok_or_else(|| refuse("strings.replace", "an int", times))?;
-    let (mut out, mut done) = (String::new(), 0);
-    for (start, _) in text.match_indices(old).take(usize::try_from(times).unwrap_or(usize::MAX)) {
-        vm.poll()?;
-        reserve_text(&mut vm.heap, &mut out, start - done + new.len())?;
-        out.extend([&text[done..start], new]);
-        done = start + old.len();
-    }
-    append(&mut vm.heap, &mut out, &text[done..])?;
+    let out = text::replace(vm, text, old, new, usize::try_from(times).unwrap_or(usize::MAX))?;
     new_string(vm, &out)
 }
 

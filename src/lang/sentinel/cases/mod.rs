@@ -132,7 +132,7 @@ fn evaluate(
             {
                 continue;
             }
-            Some(wanted) if values::equal(found, wanted) == Some(true) => continue,
+            Some(wanted) if values::equal(vm, found, wanted)? == Some(true) => continue,
             Some(wanted) => Diagnostic::error(format!(
                 "expected `{name}` to be {}, but it is {}",
                 brief(wanted),
