@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use regex::Regex;
 use rustc_hash::FxHashMap;
 use sinter_runtime::{Root, Vm};
 
+use super::builtins::pattern::Patterns;
 use crate::host::Host;
 use crate::source::Diagnostic;
 
@@ -22,7 +22,7 @@ pub(super) struct State {
     pub(super) has_halted: bool,
     /// A note for each rule that has come out false or undefined, in that order.
     pub(super) failed_rules: Vec<Diagnostic>,
-    pub(super) patterns: FxHashMap<String, Regex>,
+    pub(super) patterns: Patterns,
 }
 
 #[derive(Clone)]

@@ -1,38 +1,10 @@
-//! Regular expressions in the syntax of RE2, which is nearly that of the `regex` crate.
-
-use regex::Regex;
-use sinter_runtime::{Error, Result, Vm};
-
-use crate::lang::sentinel::state::State;
-
-/// How many compiled patterns an engine keeps. Each can take megabytes.
-const MOST_KEPT: usize = 64;
-/// Parsing a pattern takes memory that no limit counts, so its length is limited instead.
-const LONGEST: usize = 1 << 16;
-
-pub(super) fn matches(vm: &mut Vm, text: &str, pattern: &str) -> Result<bool> {
-    let known = &mut State::of(vm).patterns;
-    if let Some(regex) = known.get(pattern) {
-        return Ok(regex.is_match(text));
-    } else if pattern.len() > LONGEST {
-        return Err(Error::new(format!("a regular expression can have {LONGEST} bytes at most")));
-    }
-    let regex = Regex::new(&translate(pattern)).map_err(|error| {
-        let report = error.to_string();
-        let reason = report.lines().last().unwrap_or_default().trim_start_matches("error: ");
-        let shown = &pattern[..pattern.floor_char_boundary(60)];
-        Error::new(format!("`{shown}` is not a valid regular expression: {reason}"))
-    })?;
-    if known.len() == MOST_KEPT {
-        known.clear();
-    }
-    Ok(known.entry(pattern.to_owned()).or_insert(regex).is_match(text))
-}
+//! From the syntax of RE2 to that of the `regex` crates, which is nearly the same.
 
 /// In RE2 the Perl classes are ASCII, `\Q...\E` quotes, a brace that starts no count is a brace, and
 /// classes neither nest nor have operators.
-fn translate(pattern: &str) -> String {
+pub(super) fn translate(pattern: &str) -> String {
     let (mut out, mut rest, mut is_in_class) = (String::new(), pattern, false);
+    let last_name_end = pattern.rfind(":]").unwrap_or(0);
     while let Some(first) = rest.chars().next() {
         let second = rest.chars().nth(1).unwrap_or_default();
         let mut length = first.len_utf8();
@@ -41,7 +13,7 @@ fn translate(pattern: &str) -> String {
             ('\\', 'Q') => {
                 length = through("\\E");
                 let quoted = &rest[2..length];
-                Some(regex::escape(quoted.strip_suffix("\\E").unwrap_or(quoted)))
+                Some(regex_syntax::escape(quoted.strip_suffix("\\E").unwrap_or(quoted)))
             }
             ('\\', 'p' | 'P' | 'x') if rest[2..].starts_with('{') => {
                 length = through("}");
@@ -51,7 +23,7 @@ fn translate(pattern: &str) -> String {
                 length = rest.ceil_char_boundary(2.min(rest.len()));
                 escape(second).map(str::to_owned)
             }
-            ('[', ':') if is_in_class && rest.contains(":]") => {
+            ('[', ':') if is_in_class && pattern.len() - rest.len() < last_name_end => {
                 length = through(":]");
                 None
             }
