@@ -12,6 +12,11 @@ crate::trials![
     garbage_does_not_count_against_a_memory_limit,
     no_handler_runs_in_a_frame_that_memory_ran_out_for,
     the_sandbox_keeps_imports_inside_the_folder,
+    the_sandbox_does_not_tell_what_exists_outside,
+    an_inherited_ignore_of_ctrl_c_is_kept,
+    compiled_patterns_stay_near_the_memory_limit,
+    a_limit_on_address_space_leaves_room_for_data,
+    running_out_of_address_space_is_an_error,
     a_closed_pipe_ends_the_script_quietly,
     a_full_disk_is_an_error,
     output_and_errors_stay_in_order,
@@ -81,6 +86,8 @@ fn a_memory_limit_cannot_be_caught() {
         "var a = [0]; for _ in 0..80 { a = [a, a] }; str(a)",
         "let s = repeat(\"x\", 100_000); replace(s, \"x\", s)",
         "read_file(\"/dev/zero\")",
+        "let s, a = repeat(\"x\", 100_000), []; for _ in 0..1000 { try { error(s) } catch e { push(a, e) } }",
+        "let a = []; for _ in 0..100_000 { try { error(repeat(\"x\", 200)) } catch e { push(a, e) } }",
     ];
     for (code, mode) in greedy.iter().flat_map(|code| MODES.map(|mode| (code, mode))) {
         let folder = Folder::script(format!("try {{ {code} }} catch _ {{}}"));
@@ -145,6 +152,70 @@ fn the_sandbox_keeps_imports_inside_the_folder() {
             .assert_fails(2, "the sandbox allows only files in the script's folder");
     }
     import("../absent.sin", &["--sandbox"]).assert_fails(2, "the sandbox allows only");
+}
+
+fn the_sandbox_does_not_tell_what_exists_outside() {
+    let folder = Folder::with(&[("outside/there/a", ""), ("app/b.sin", ""), ("app/b.rail", "")]);
+    std::os::unix::fs::symlink("../outside", folder.path().join("app/link")).unwrap();
+    let absolute = folder.path().join("outside");
+    for (extension, alias) in [("sin", "m"), ("rail", "M")] {
+        for way_out in ["../outside", "link", absolute.to_str().unwrap()] {
+            for name in ["there", "absent", "there/a"] {
+                let back = "../".repeat(name.split('/').count() + 1);
+                let source =
+                    format!("import \"{way_out}/{name}/{back}app/b.{extension}\" as {alias}\n");
+                std::fs::write(folder.path().join(format!("app/main.{extension}")), source)
+                    .unwrap();
+                folder
+                    .run_in_sh(&format!("cd app; \"$0\" --sandbox main.{extension}"))
+                    .assert_fails(2, "the sandbox allows only");
+            }
+        }
+    }
+}
+
+fn an_inherited_ignore_of_ctrl_c_is_kept() {
+    let source = "extern fn raise(signal: i32) -> i32\nraise(2)\nwhile true {}";
+    let folder = Folder::script(source);
+    folder.run_in_sh("exec \"$0\" main.sin").assert_fails(130, "interrupted");
+    folder.run_in_sh("trap '' INT; exec \"$0\" --timeout 1 main.sin").assert_fails(1, "time limit");
+}
+
+fn compiled_patterns_stay_near_the_memory_limit() {
+    let policy = r#"for range(24) as i { x = "a" matches "\\p{Lu}{300}" + string(i) }"#;
+    let source = r#"
+import "patterns.sentinel" as _patterns
+let peak = split(split(read_file("/proc/self/status"), "VmHWM:")[1])[0]
+assert(int(peak) < 100_000, peak)"#;
+    let folder = Folder::with(&[("main.sin", source), ("patterns.sentinel", policy)]);
+    folder.run(&["--max-memory", "16M", "main.sin"]).assert_prints("");
+}
+
+/// Near these limits, stacks that took all they could would leave almost nothing.
+fn a_limit_on_address_space_leaves_room_for_data() {
+    let source = "fn depth(n) { if n == 0 { 0 } else { 1 + depth(n - 1) } }
+        print(len(zeros(10_000_000)), depth(200_000))";
+    let folder = Folder::script(source);
+    for limit in [400_000, 600_000, 1_100_000, 1_650_000, 2_200_000, 3_250_000, 5_300_000] {
+        for (flag, mode) in [("-v", "off"), ("-v", "auto"), ("-d", "eager")] {
+            folder
+                .run_in_sh(&format!("ulimit {flag} {limit}; exec \"$0\" --jit {mode} main.sin"))
+                .assert_prints("10000000 200000\n");
+        }
+    }
+}
+
+fn running_out_of_address_space_is_an_error() {
+    let greedy = [
+        "let a = []; while true { push(a, [0.5; 100_000]) }",
+        "var list = nil; while true { list = (list, [0]) }",
+        "let s, a = repeat(\"x\", 100_000), []; while true { try { error(s) } catch e { push(a, e) } }",
+    ];
+    for code in greedy {
+        Folder::script(code)
+            .run_in_sh("ulimit -v 300000; exec \"$0\" main.sin")
+            .assert_fails(1, "out of memory");
+    }
 }
 
 fn a_closed_pipe_ends_the_script_quietly() {

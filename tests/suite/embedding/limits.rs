@@ -18,6 +18,7 @@ crate::trials![
     exit_returns_to_the_host,
     another_thread_interrupts,
     the_time_limit_is_for_each_call,
+    one_long_operation_is_interrupted,
     the_engine_outlives_its_memory_limit,
     garbage_does_not_count_against_the_limit,
     no_host_function_runs_after_an_interrupt,
@@ -99,6 +100,54 @@ fn the_time_limit_is_for_each_call() {
     engine.register("dawdle", move || std::thread::sleep(2 * limit)).unwrap();
     _ = eval::<()>(&mut engine, "dawdle()");
     spin.call(&mut engine, (false,)).unwrap();
+}
+
+/// Each script prints, and then starts an operation that would take many seconds.
+fn one_long_operation_is_interrupted() {
+    const HANG_GUARD: Duration = Duration::from_secs(15);
+
+    struct Announcer(mpsc::Sender<()>);
+
+    impl Write for Announcer {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            _ = self.0.send(());
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    let policy = |work| {
+        let setup = "s = \"a\"\nfor range(24) as i { s = s + s }\nt = s[1:] + \"a\"";
+        let lists = "a = map range(100000) as i { s }\nb = map range(100000) as i { t }";
+        (Language::Sentinel, format!("{setup}\n{lists}\nprint(1)\nfound = {work}"))
+    };
+    let program = |work| {
+        let setup = "let .a = 3 ** 9000000 + 1\nlet .b = 5 ** 6000000 + 2";
+        (Language::Railway, format!("{setup}\nprintln(1)\nlet .c = {work}"))
+    };
+    let scripts = [
+        policy("s matches \"(a{1000}){50}b\""),
+        policy("map a as x { [b] contains a }"),
+        program(".a / .b"),
+        program("1 / .a + 1 / .b"),
+        program("7 ** 90000000"),
+    ];
+    for (language, code) in scripts {
+        let ((printed, has_printed), (report, reports)) = (mpsc::channel(), mpsc::channel());
+        let (lend, lent) = mpsc::channel();
+        std::thread::spawn(move || {
+            let mut engine = Engine::builder().stdout(Announcer(printed)).build().unwrap();
+            lend.send(engine.interrupter()).unwrap();
+            _ = report.send(engine.eval::<()>(language, &code).map_err(|error| error.kind()));
+        });
+        has_printed.recv().unwrap();
+        std::thread::sleep(Duration::from_millis(20));
+        lent.recv().unwrap().interrupt();
+        assert_eq!(reports.recv_timeout(HANG_GUARD), Ok(Err(Interrupted)));
+    }
 }
 
 fn the_engine_outlives_its_memory_limit() {
