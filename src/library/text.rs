@@ -162,14 +162,13 @@ pub(crate) fn split(vm: &mut Vm, text: &str, separator: &str) -> Result<Gc<Array
 pub(crate) fn repeat(vm: &mut Vm, unit: &str, times: usize) -> Result<String> {
     let (length, mut repeated) = (unit.len().saturating_mul(times), String::new());
     reserve_text(&mut vm.heap, &mut repeated, length)?;
-    // Short units are copied a stride of them at a time.
-    let batch =
-        unit.repeat(if unit.len() < STRIDE { times.min(STRIDE / unit.len().max(1)) } else { 0 });
-    let piece = if batch.is_empty() { unit } else { &batch };
+    append(&mut vm.heap, &mut repeated, &unit[..unit.len().min(length)])?;
     while repeated.len() < length {
         vm.poll()?;
-        let wanted = piece.len().min(length - repeated.len());
-        append(&mut vm.heap, &mut repeated, &piece[..wanted])?;
+        // The text doubles, up to a stride at a time, from where the last copy of the unit was cut.
+        let start = repeated.len() % unit.len();
+        let end = repeated.floor_char_boundary(start + STRIDE.min(length - repeated.len()));
+        repeated.extend_from_within(start..end);
     }
     Ok(repeated)
 }

@@ -49,7 +49,7 @@ impl Agenda {
         if self.added > UNWATCHED {
             self.is_out_of_memory =
                 self.parents.try_reserve(1).is_err() || self.pending.try_reserve(1).is_err();
-            if self.is_out_of_memory || !self.merge(a.bits(), b.bits()) {
+            if self.is_out_of_memory || !(is_flat(a) || self.merge(a.bits(), b.bits())) {
                 return !self.is_out_of_memory;
             }
         }
@@ -85,6 +85,20 @@ fn is_large(value: Value) -> bool {
     const LONGEST_SHORT: usize = 1 << 10;
     value.is(Tags::TUPLE | Tags::ARRAY | Tags::MAP | Tags::MATRIX)
         || value.as_str().is_some_and(|text| text.len() > LONGEST_SHORT)
+}
+
+/// Whether `value` is a row of a few plain items, which is quicker to compare again than to look up.
+#[inline]
+fn is_flat(value: Value) -> bool {
+    const LONGEST: usize = 16;
+    match value.view() {
+        View::Tuple(row) => row.len() <= LONGEST && !row.items().iter().copied().any(is_large),
+        View::Array(row) => row.len() <= LONGEST && !row.iter().any(is_large),
+        View::Map(row) => {
+            row.len() <= LONGEST && !row.iter().any(|it| is_large(it.0) || is_large(it.1))
+        }
+        _ => false,
+    }
 }
 
 /// `None` if the system refuses memory. The answer means nothing once `gives_up` has been true.

@@ -11,7 +11,7 @@ use sinter_runtime::{Heap, Result};
 #[derive(Clone, Copy)]
 pub(crate) struct Calculator<'h> {
     pub(super) heap: &'h Heap,
-    /// The bits of the largest dividend, and of each of the largest two factors, that `dashu` is given.
+    /// The bits of the largest dividend that `dashu` is given. Its other operands are bounded in proportion.
     pub(super) piece: usize,
 }
 
@@ -36,7 +36,7 @@ impl<'h> Calculator<'h> {
     pub(super) fn product(self, a: &UBig, b: &UBig) -> Result<UBig> {
         self.heap.check_stop()?;
         let (long, short) = if a.bit_len() < b.bit_len() { (b, a) } else { (a, b) };
-        if short.bit_len() <= SHORT || long.bit_len() + short.bit_len() <= 2 * self.piece {
+        if short.bit_len() <= SHORT || long.bit_len() + short.bit_len() <= 8 * self.piece {
             return Ok(a * b);
         }
         self.product_of_halves(long, short)

@@ -11,7 +11,7 @@ use super::{Calculator, Fraction};
 fn naturals(vm: &mut Vm) -> Vec<UBig> {
     vm.random().seed(1);
     let mut numbers = vec![UBig::ZERO, UBig::ONE, UBig::from(6u8)];
-    for words in [1, 2, 3, 9, 17, 40, 41, 90] {
+    for words in [1, 2, 3, 9, 17, 40, 41, 90, 150] {
         let random = Vec::from_iter((0..words).map(|_| vm.random().next_bits()));
         let (two, ten) = (UBig::ONE << (64 * words), UBig::from(10u8).pow(16 * words));
         numbers.extend([UBig::from_words(&random), &two - 1u8, two, ten]);
