@@ -22,6 +22,12 @@ fn grow(
     heap.charge(bytes)
 }
 
+/// For the lists with which a walk keeps its place in nested values. They grow only in proportion to those
+/// values, so they are not counted, but the system may still refuse what `try_reserve` asks for.
+pub(crate) fn granted(requests: [Result<(), TryReserveError>; 2]) -> Result<()> {
+    requests.into_iter().try_for_each(|request| request.map_err(|_| Error::out_of_memory()))
+}
+
 /// For work that is about to allocate `bytes` in ways that cannot fail, as another crate's does.
 pub(crate) fn make_room(heap: &mut Heap, bytes: usize) -> Result<()> {
     heap.check_room(bytes)?;

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use sinter_runtime::{Error, Gc, Matrix, Result, Str, Value, View, Vm};
 
 use super::format::{Spec, Subject, write_float, write_int};
-use super::limits::{append, reserve_text};
+use super::limits::{append, granted, reserve_text};
 use super::rational::{self, Rational};
 use super::{Caught, Entry, messages};
 use crate::host::Host;
@@ -172,6 +172,7 @@ fn walk(out: &mut String, root: Value, notation: &Notation, room: &mut Room) -> 
             Some(value) if let Some(text) = (notation.special)(value) => out.push_str(&text),
             Some(value) => {
                 if start(out, value, notation, room)? {
+                    granted([stack.try_reserve(1), open.try_reserve(1)])?;
                     open.extend(is_mutable(value).then_some(value));
                     stack.push(Open { container: value, done: 0, cursor: (0, Value::NIL) });
                 }

@@ -13,7 +13,7 @@ use super::ast::Op;
 use super::fault::Fault;
 use super::hooks::{self, describe};
 use crate::lang::native::builtin;
-use crate::library::limits::with_capacity;
+use crate::library::limits::{granted, with_capacity};
 use crate::library::print::brief;
 use crate::library::rational::{self, Calculator, Fraction, Rational};
 
@@ -163,6 +163,7 @@ fn rebuild(
             Some(inner) => {
                 let duplicate = inner.slice(&mut vm.heap, 0..inner.len())?;
                 if !inner.all_are(Tags::INT) {
+                    granted([stack.try_reserve(1), open.try_reserve(1)])?;
                     if !open.insert(item) {
                         return Err(Fault::ValueError.error("an array cannot contain itself"));
                     }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use sinter_runtime::{Array, Key, Map, Result, Value, View, Vm};
 
 use super::values::UNDEFINED;
-use crate::library::limits::{extend, with_capacity};
+use crate::library::limits::{extend, granted, with_capacity};
 use crate::library::sort_stably;
 
 /// For a value of the host, which one policy must not be able to change for the next.
@@ -28,6 +28,7 @@ fn copy(vm: &mut Vm, root: Value, tidies: bool) -> Result<Value> {
             (_, View::Map(_)) => Map::new(&mut vm.heap).into(),
             _ => return Ok(value),
         };
+        granted([copies.try_reserve(1), pending.try_reserve(1)])?;
         copies.insert(value, copy);
         pending.push((value, copy));
         Ok(copy)

@@ -9,7 +9,7 @@ mod syntax;
 use regex_automata::Input;
 use regex_automata::hybrid::dfa::{Cache, DFA};
 use rustc_hash::FxHashMap;
-use sinter_runtime::{Error, Heap, Result, Vm};
+use sinter_runtime::{Error, Heap, Result, Vm, address_space};
 
 use crate::lang::sentinel::state::State;
 
@@ -72,7 +72,8 @@ impl Patterns {
     /// for the script's own data.
     fn is_too_large(&self, heap: &Heap) -> bool {
         const MOST_BYTES: usize = 128 << 20;
-        self.bytes > MOST_BYTES || heap.check_room(4 * self.bytes).is_err()
+        let room = 4 * self.bytes;
+        self.bytes > MOST_BYTES || heap.check_room(room).and(address_space::require(room)).is_err()
     }
 }
 
