@@ -16,6 +16,8 @@ mod handles;
 mod host_function;
 mod language;
 mod timer;
+#[cfg(test)]
+mod within_limits;
 
 use std::fmt;
 use std::path::Path;
