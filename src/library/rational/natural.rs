@@ -164,5 +164,5 @@ impl<'h> Calculator<'h> {
 
 /// A close upper bound on the decimal digits of a number of that many bits.
 pub(super) fn most_digits(bits: usize) -> usize {
-    (bits as f64 * 0.30103) as usize + 1
+    (bits as f64 * std::f64::consts::LOG10_2) as usize + 1
 }
