@@ -196,6 +196,12 @@ pub(super) fn largest(floats: &[f64]) -> f64 {
     lanes.iter().chain(rest).fold(0.0, larger)
 }
 
+/// As [`largest`], for more floats than a stop can wait for.
+pub(super) fn largest_of_many(heap: &Heap, floats: &[f64]) -> Result<f64> {
+    let most = heap.until_stopped(floats).map(largest).fold(0.0, f64::max);
+    heap.check_stop().map(|()| most)
+}
+
 /// A power of two that brings `magnitude` near 1. Multiplying by it rounds nothing.
 pub(super) fn unit_scale(magnitude: f64) -> f64 {
     if magnitude == 0.0 || !magnitude.is_finite() {
@@ -204,12 +210,19 @@ pub(super) fn unit_scale(magnitude: f64) -> f64 {
     libm::scalbn(1.0, (-libm::ilogb(magnitude)).clamp(-1022, 1022))
 }
 
-/// Neumaier's compensated sum, which is about as accurate as adding in twice the precision.
-pub(super) fn careful_sum(xs: impl Iterator<Item = f64>) -> f64 {
+/// Neumaier's compensated sum: the plain total, and what rounding has left out of it. Together they are about
+/// as accurate as adding in twice the precision.
+pub(super) fn compensated_sum(xs: impl Iterator<Item = f64>) -> (f64, f64) {
     let (total, lost) = xs.fold((0.0, 0.0), |(total, lost): (f64, f64), x| {
         let next = total + x;
         let (large, small) = if total.abs() >= x.abs() { (total, x) } else { (x, total) };
         (next, lost + ((large - next) + small))
     });
-    if total.is_finite() { total + lost } else { total }
+    (total, if total.is_finite() { lost } else { 0.0 })
+}
+
+/// The [`compensated_sum`] as one float.
+pub(super) fn careful_sum(xs: impl Iterator<Item = f64>) -> f64 {
+    let (total, lost) = compensated_sum(xs);
+    total + lost
 }

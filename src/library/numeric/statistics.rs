@@ -2,12 +2,16 @@
 //!
 //! A NaN in the sample makes every summary NaN: dropping missing values is the script's decision.
 
+use std::ops::Range;
+
 use sinter_runtime::{Array, Error, Heap, Result, Value, Vm};
 
 use super::elementwise::{Mapped, Operand, each};
-use super::floats::{Floats, Numbers, careful_sum, ints_of, largest, unit_scale};
+use super::floats::{
+    Floats, Numbers, Shape, careful_sum, compensated_sum, ints_of, largest_of_many, unit_scale,
+};
 use crate::library::Entry;
-use crate::library::limits::{STRIDE, all, with_capacity};
+use crate::library::limits::{STRIDE, all, extend, with_capacity};
 use crate::library::messages::count;
 use crate::library::print::brief;
 
@@ -18,7 +22,7 @@ pub(in crate::library) const ENTRIES: &[Entry] = builtins! {
         mean(&vm.heap, xs.items(&vm.heap))
     };
     /// The middle number, or the mean of the middle two.
-    "median"("xs") => |vm: &mut Vm, xs| scratch(vm, "median", xs).and_then(|mut xs| quantile(&vm.heap, &mut xs, 0.5));
+    "median"("xs") => |vm: &mut Vm, xs| Ranks::new(vm, "median", xs)?.quantile(&vm.heap, 0.5);
     /// The sample variance, which divides by n − 1.
     "variance"("xs") => |vm, xs| scaled_variance(vm, "variance", xs).map(|(it, scale)| it / scale / scale);
     /// The sample standard deviation: the square root of `variance`.
@@ -44,7 +48,16 @@ fn sum_of(heap: &Heap, xs: &[f64], term: impl Fn(f64) -> f64) -> Result<f64> {
 }
 
 fn mean(heap: &Heap, xs: &[f64]) -> Result<f64> {
-    let mean = |scale: f64| Ok(sum_of(heap, xs, |x| x * scale)? / xs.len() as f64 / scale);
+    let n = xs.len() as f64;
+    let mean = |scale: f64| {
+        let (total, lost) = compensated_sum(heap.until_stopped(xs).flatten().map(|x| x * scale));
+        heap.check_stop()?;
+        // Rounding the sum and then the quotient would make the mean of three 0.1s differ from 0.1, so
+        // the remainder of the division corrects it.
+        let rough = (total + lost) / n;
+        let remainder = if rough.is_finite() { rough.mul_add(-n, total) + lost } else { 0.0 };
+        Ok((rough + remainder / n) / scale)
+    };
     Some(mean(1.0)?).filter(|mean| mean.is_finite()).map_or_else(|| mean(unit_scale(1e20)), Ok)
 }
 
@@ -62,7 +75,7 @@ fn scaled_variance(vm: &mut Vm, user: &str, xs: Numbers) -> Result<(f64, f64)> {
     };
     let xs = sample(vm, user, xs, 2)?;
     let (heap, xs) = (&vm.heap, xs.items(&vm.heap));
-    let scale = unit_scale(heap.until_stopped(xs).map(largest).fold(0.0, f64::max));
+    let scale = unit_scale(largest_of_many(heap, xs)?);
     let (n, centre) = (xs.len() as f64, mean(heap, xs)? * scale);
     let deviation = |x: f64| x * scale - centre;
     // The deviations would add up to zero if the mean were exact. What they do add up to corrects for it.
@@ -71,16 +84,15 @@ fn scaled_variance(vm: &mut Vm, user: &str, xs: Numbers) -> Result<(f64, f64)> {
     Ok((if squares < 0.0 { 0.0 } else { squares / (n - 1.0) }, scale))
 }
 
-/// A copy of the sample that may be reordered.
-fn scratch(vm: &mut Vm, user: &str, xs: Numbers) -> Result<Vec<f64>> {
-    let xs = sample(vm, user, xs, 1)?;
-    let mut copy = with_capacity(&mut vm.heap, xs.shape().len())?;
-    vm.heap.until_stopped(xs.items(&vm.heap)).for_each(|part| copy.extend_from_slice(part));
-    vm.poll().map(|()| copy)
-}
-
 fn quantiles(vm: &mut Vm, xs: Numbers, q: Operand) -> Result<Mapped<f64>> {
-    let xs = std::cell::RefCell::new(scratch(vm, "quantile", xs)?);
+    /// A sort takes about as long as selecting this many items.
+    const FEW: usize = 4;
+    let mut ranks = Ranks::new(vm, "quantile", xs)?;
+    if Shape::of(q.0).is_some_and(|shape| shape.len() > FEW) {
+        sort(&vm.heap, &mut ranks.keys)?;
+        ranks.is_sorted = true;
+    }
+    let ranks = std::cell::RefCell::new(ranks);
     each(vm, "quantile", [q], |vm, [q]| {
         if !(0.0..=1.0).contains(&q.to_float()) {
             return Err(Error::new(format!(
@@ -88,58 +100,115 @@ fn quantiles(vm: &mut Vm, xs: Numbers, q: Operand) -> Result<Mapped<f64>> {
                 brief(q.into())
             )));
         }
-        quantile(&vm.heap, &mut xs.borrow_mut(), q.to_float())
+        ranks.borrow_mut().quantile(&vm.heap, q.to_float())
     })
 }
 
-/// Reorders `xs` so that the one at `place` is where sorting would put it, with none greater before it
-/// and none less after it. The standard selection cannot be interrupted, so it gets only a short part.
-fn select(heap: &Heap, mut xs: &mut [f64], mut place: usize) -> Result<()> {
+/// A copy of a sample that may be reordered. It holds ints that are in the order of the floats, because
+/// those compare faster.
+struct Ranks {
+    /// Empty if the sample has a NaN.
+    keys: Vec<i64>,
+    is_sorted: bool,
+}
+
+/// Turns the bits of a float into its key, or the key back into the bits.
+fn flip_negative(bits: i64) -> i64 {
+    if bits < 0 { bits ^ i64::MAX } else { bits }
+}
+
+impl Ranks {
+    fn new(vm: &mut Vm, user: &str, xs: Numbers) -> Result<Ranks> {
+        let xs = sample(vm, user, xs, 1)?;
+        let mut keys = with_capacity(&mut vm.heap, xs.shape().len())?;
+        let (heap, xs) = (&vm.heap, xs.items(&vm.heap));
+        if all(heap, xs, |x| !x.is_nan())? {
+            extend(heap, &mut keys, xs.iter().map(|x| flip_negative(x.to_bits() as i64)))?;
+        }
+        Ok(Ranks { keys, is_sorted: false })
+    }
+
+    /// The numbers that sorting would put at `place` and after it. The last is followed by itself.
+    fn neighbours(&mut self, heap: &Heap, place: usize) -> Result<[f64; 2]> {
+        let next = if self.is_sorted {
+            self.keys.get(place + 1).copied()
+        } else {
+            select(heap, &mut self.keys, place)?;
+            heap.until_stopped(&self.keys[place + 1..]).flatten().copied().min()
+        };
+        heap.check_stop()?;
+        let keys = [self.keys[place], next.unwrap_or(self.keys[place])];
+        Ok(keys.map(|key| f64::from_bits(flip_negative(key) as u64)))
+    }
+
+    fn quantile(&mut self, heap: &Heap, q: f64) -> Result<f64> {
+        let Some(last) = self.keys.len().checked_sub(1) else { return Ok(f64::NAN) };
+        let place = q * last as f64;
+        let ([low, high], t) = (self.neighbours(heap, place as usize)?, place.fract());
+        Ok(match high - low {
+            _ if t == 0.0 || low == high => low,
+            gap if t == 0.5 || !gap.is_finite() => low * (1.0 - t) + high * t,
+            // Going from the nearer end never overshoots the other.
+            gap if t < 0.5 => low + gap * t,
+            gap => high - gap * (1.0 - t),
+        })
+    }
+}
+
+/// The standard sort and selection cannot be interrupted, so they get no more keys than this at once.
+const SHORT: usize = 16 * STRIDE;
+
+/// Splits `keys` into those less than a pivot near their median, those equal to it and those greater, and
+/// gives the places of the equal ones.
+fn partition(heap: &Heap, keys: &mut [i64]) -> Result<Range<usize>> {
     /// Moves those that pass `test` to the front, and gives their number.
-    fn gather(heap: &Heap, xs: &mut [f64], test: impl Fn(&f64) -> bool) -> Result<usize> {
+    fn gather(heap: &Heap, keys: &mut [i64], test: impl Fn(i64) -> bool) -> Result<usize> {
         let mut count = 0;
-        heap.in_strides(xs.len(), |part| {
+        heap.in_strides(keys.len(), |part| {
             for i in part {
-                xs.swap(i, count);
-                count += usize::from(test(&xs[count]));
+                let passes = test(keys[i]);
+                keys.swap(i, count);
+                count += usize::from(passes);
             }
         })?;
         Ok(count)
     }
 
-    while xs.len() > 16 * STRIDE {
-        let mut sample = Vec::from_iter(xs.iter().copied().step_by(xs.len() / 1001));
-        let middle = sample.len() / 2;
-        let pivot = *sample.select_nth_unstable_by(middle, f64::total_cmp).1;
-        let less = gather(heap, xs, |x| x.total_cmp(&pivot).is_lt())?;
-        if place < less {
-            xs = &mut xs[..less];
-            continue;
-        }
-        let not_greater = less + gather(heap, &mut xs[less..], |x| x.total_cmp(&pivot).is_eq())?;
-        if place < not_greater {
+    let mut sample = Vec::from_iter(keys.iter().copied().step_by(keys.len() / 1001));
+    let middle = sample.len() / 2;
+    let pivot = *sample.select_nth_unstable(middle).1;
+    let less = gather(heap, keys, |key| key < pivot)?;
+    Ok(less..less + gather(heap, &mut keys[less..], |key| key == pivot)?)
+}
+
+/// Reorders `keys` so that the one at `place` is where sorting would put it, with none greater before it
+/// and none less after it.
+fn select(heap: &Heap, mut keys: &mut [i64], mut place: usize) -> Result<()> {
+    while keys.len() > SHORT {
+        let equal = partition(heap, keys)?;
+        if place < equal.start {
+            keys = &mut keys[..equal.start];
+        } else if place < equal.end {
             return Ok(());
+        } else {
+            (keys, place) = (&mut keys[equal.end..], place - equal.end);
         }
-        (xs, place) = (&mut xs[not_greater..], place - not_greater);
     }
-    xs.select_nth_unstable_by(place, f64::total_cmp);
+    keys.select_nth_unstable(place);
     Ok(())
 }
 
-fn quantile(heap: &Heap, xs: &mut [f64], q: f64) -> Result<f64> {
-    if !all(heap, &*xs, |x| !x.is_nan())? {
-        return Ok(f64::NAN);
+fn sort(heap: &Heap, keys: &mut [i64]) -> Result<()> {
+    let mut parts = vec![keys];
+    while let Some(keys) = parts.pop() {
+        heap.check_stop()?;
+        if keys.len() <= SHORT {
+            keys.sort_unstable();
+            continue;
+        }
+        let equal = partition(heap, keys)?;
+        let (less, rest) = keys.split_at_mut(equal.start);
+        parts.extend([less, &mut rest[equal.len()..]]);
     }
-    let place = q * (xs.len() - 1) as f64;
-    select(heap, xs, place as usize)?;
-    let (low, above) = (xs[place as usize], heap.until_stopped(&xs[place as usize + 1..]));
-    let (high, t) = (above.flatten().copied().fold(f64::INFINITY, f64::min), place.fract());
-    heap.check_stop()?;
-    Ok(match high - low {
-        _ if t == 0.0 || low == high => low,
-        gap if t == 0.5 || !gap.is_finite() => low * (1.0 - t) + high * t,
-        // Going from the nearer end never overshoots the other.
-        gap if t < 0.5 => low + gap * t,
-        gap => high - gap * (1.0 - t),
-    })
+    Ok(())
 }

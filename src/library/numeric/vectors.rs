@@ -5,7 +5,9 @@ use std::cmp::Ordering;
 use sinter_runtime::bytecode::BinaryOp;
 use sinter_runtime::{Array, Error, Gc, Items, Result, Value, Vm, ops};
 
-use super::floats::{Floats, Numbers, Shape, ints_of, largest, require_numbers, unit_scale};
+use super::floats::{
+    Floats, Numbers, Shape, ints_of, largest_of_many, require_numbers, unit_scale,
+};
 use super::kernels;
 use crate::library::arguments::Number;
 use crate::library::collection::build;
@@ -54,7 +56,9 @@ fn linspace(vm: &mut Vm, a: f64, b: f64, n: i64) -> Result<Gc<Array>> {
     let item = |i: usize| match i as f64 {
         0.0 => a,
         i if i == last => b,
-        i if step.is_finite() => a + i * step,
+        i if step.is_normal() => a + i * step,
+        // A subnormal step has lost digits, which multiplying it would make into whole steps.
+        i if step.is_finite() => a + i * (b - a) / last,
         i => a * (1.0 - i / last) + b * (i / last),
     };
     Array::from_fn_floats(&mut vm.heap, n, |_, out| out.extend((0..n).map(item)))
@@ -90,7 +94,7 @@ fn norm(vm: &mut Vm, xs: Numbers) -> Result<f64> {
     if (1e-280..f64::INFINITY).contains(&squares) {
         return Ok(squares.sqrt());
     }
-    let scale = unit_scale(largest(xs));
+    let scale = unit_scale(largest_of_many(&vm.heap, xs)?);
     let scaled = vm.heap.until_stopped(xs).flatten().map(|x| x * scale);
     let squares = scaled.fold(0.0, |total, x| total + x * x);
     vm.poll().map(|()| squares.sqrt() / scale)
