@@ -1,13 +1,13 @@
 //! Making matrices, taking them apart, and the errors of indexing them.
 
 use sinter_runtime::bytecode::Operation;
-use sinter_runtime::{Array, Error, Gc, Matrix, Result, Tags, Tuple, Value, Vm};
+use sinter_runtime::{Array, Error, FreshFloats, Gc, Heap, Matrix, Result, Tags, Tuple, Value, Vm};
 
 use super::floats::{Floats, Numbers, Shape};
 use super::vectors::size;
 use crate::library::arguments::refuse;
 use crate::library::collection::build;
-use crate::library::limits::with_capacity;
+use crate::library::limits::{position, with_capacity};
 use crate::library::messages::{count, kind};
 use crate::library::{Entry, messages};
 
@@ -61,7 +61,8 @@ fn matrix(vm: &mut Vm, rows: Value) -> Result<Gc<Matrix>> {
             return Err(error.with_help("write each row in brackets: `matrix([[1, 2], [3, 4]])`"));
         }
         let row = Numbers(row).array(vm)?;
-        if let Some((j, item)) = row.iter().enumerate().find(|(_, item)| !item.is(Tags::NUMBER)) {
+        let misfit = position(&vm.heap, row.iter(), |item| !item.is(Tags::NUMBER))?;
+        if let Some((j, item)) = misfit.and_then(|j| Some((j, row.get(j)?))) {
             return Err(Error::new(format!(
                 "`matrix` needs numbers, but item {j} of row {i} is {}",
                 kind(item)
@@ -80,11 +81,13 @@ fn matrix(vm: &mut Vm, rows: Value) -> Result<Gc<Matrix>> {
     }
     let cols = rows.first().map_or(0, |first| first.shape().len());
     Matrix::from_fn_floats(&mut vm.heap, rows.len(), cols, |heap, out| {
-        rows.iter().for_each(|row| out.extend(row.items(heap).iter().copied()));
+        for row in rows.iter().take_while(|_| heap.check_stop().is_ok()) {
+            out.extend(row.items(heap).iter().copied());
+        }
     })
 }
 
-pub(super) fn eye(vm: &mut Vm, n: usize) -> Result<Gc<Matrix>> {
+fn eye(vm: &mut Vm, n: usize) -> Result<Gc<Matrix>> {
     let m = Matrix::zeros(&mut vm.heap, n, n)?;
     m.items_mut(&mut vm.heap).iter_mut().step_by(n + 1).for_each(|item| *item = 1.0);
     Ok(m)
@@ -92,11 +95,16 @@ pub(super) fn eye(vm: &mut Vm, n: usize) -> Result<Gc<Matrix>> {
 
 pub(in crate::library) fn transpose(vm: &mut Vm, m: Gc<Matrix>) -> Result<Gc<Matrix>> {
     Matrix::from_fn_floats(&mut vm.heap, m.cols(), m.rows(), |heap, out| {
-        let items = m.items(heap);
-        for first in 0..m.cols().min(items.len()) {
-            out.extend(items[first..].iter().step_by(m.cols()).copied());
-        }
+        write_transposed(heap, m.items(heap), m.cols(), out);
     })
+}
+
+/// Appends the columns of a matrix that has these `items`, unless the script must stop.
+pub(super) fn write_transposed(heap: &Heap, items: &[f64], cols: usize, out: &mut FreshFloats) {
+    // A matrix with no rows may have any number of columns, too many to visit.
+    for first in (0..cols.min(items.len())).take_while(|_| heap.check_stop().is_ok()) {
+        out.extend(items[first..].iter().step_by(cols).copied());
+    }
 }
 
 /// A new array of the rows, each a new array.

@@ -1,11 +1,9 @@
 //! The numeric library: arithmetic on whole arrays, vectors, statistics, matrices and random numbers.
 //!
 //! The order of every float operation here is fixed by the source, so a result depends neither on the
-//! tier nor on the processor. The one exception is what `factor` hands to `faer`.
+//! tier nor on the processor. The one exception is what `sinter_linalg` hands to `faer`.
 
 pub(crate) mod elementwise;
-#[cfg(feature = "linalg")]
-mod factor;
 pub(super) mod floats;
 pub(crate) mod in_place;
 mod kernels;

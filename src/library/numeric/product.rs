@@ -2,8 +2,10 @@
 
 use sinter_runtime::{Array, Gc, Matrix, Result, Value, Vm};
 
+use super::elementwise::runs;
 use super::floats::{Floats, Numbers, Shape};
 use super::{kernels, vectors};
+use crate::library::limits::{STRIDE, with_capacity};
 
 /// Both operands must be arrays or matrices.
 pub(crate) fn multiply(vm: &mut Vm, a: Value, b: Value) -> Result<Value> {
@@ -22,7 +24,7 @@ pub(crate) fn multiply(vm: &mut Vm, a: Value, b: Value) -> Result<Value> {
         (Floats::Matrix(m), Floats::Array(_)) => matrix_times_vector(vm, m, b).map(Value::from),
         #[cfg(feature = "linalg")]
         (Floats::Matrix(a), Floats::Matrix(b)) if a.rows().max(inner).max(b.cols()) > SMALL => {
-            super::factor::product(vm, a, b).map(Value::from)
+            sinter_linalg::product(vm, a, b).map(Value::from)
         }
         (Floats::Matrix(left), Floats::Matrix(right)) => {
             by_rows(vm, a, right, Shape::Matrix(left.rows(), right.cols()))
@@ -38,23 +40,25 @@ const SMALL: usize = 4;
 
 fn matrix_times_vector(vm: &mut Vm, m: Gc<Matrix>, vector: Floats) -> Result<Gc<Array>> {
     Array::from_fn_floats(&mut vm.heap, m.rows(), |heap, out| {
-        let rows = m.items(heap).chunks(m.cols().max(1));
+        let rows = m.items(heap).chunks(m.cols().max(1)).take_while(|_| heap.check_stop().is_ok());
         out.extend(rows.map(|row| kernels::dot(heap, row, vector.items(heap))));
     })
 }
 
-/// Makes each row of the result as a sum of multiples of the rows of `b`.
+/// Makes each row of the result as a sum of multiples of the rows of `b`, a stride of columns at a time.
 fn by_rows(vm: &mut Vm, a: Floats, b: Gc<Matrix>, shape: Shape) -> Result<Value> {
+    let mut totals = with_capacity(&mut vm.heap, b.cols().min(STRIDE))?;
     let result = Floats::new(&mut vm.heap, shape, |heap, out| {
-        let mut totals = Vec::new();
-        for factors in
-            a.items(heap).chunks(b.rows().max(1)).take_while(|_| heap.check_stop().is_ok())
-        {
-            totals.resize(b.cols(), 0.0);
-            for (&factor, row) in factors.iter().zip(b.items(heap).chunks(b.cols().max(1))) {
-                kernels::add_multiple(&mut totals, factor, row);
+        let goes_on = || heap.check_stop().is_ok();
+        for factors in a.items(heap).chunks(b.rows().max(1)).take_while(|_| goes_on()) {
+            for run in runs(b.cols()).take_while(|_| goes_on()) {
+                totals.resize(run.len(), 0.0);
+                let rows = b.items(heap).chunks(b.cols()).take_while(|_| goes_on());
+                for (&factor, row) in factors.iter().zip(rows) {
+                    kernels::add_multiple(&mut totals, factor, &row[run.clone()]);
+                }
+                out.extend(totals.drain(..));
             }
-            out.extend(totals.drain(..));
         }
     })?;
     Ok(result.into())

@@ -4,6 +4,7 @@ pub mod engines;
 mod host_functions;
 mod languages;
 mod limits;
+mod matrices;
 mod values;
 
 use std::fmt::Debug;
@@ -14,10 +15,17 @@ use libtest_mimic::Trial;
 use sinter::{Engine, ErrorKind, FromValue, Jit, Language};
 
 pub fn trials() -> Vec<Trial> {
-    [engines::trials, host_functions::trials, languages::trials, limits::trials, values::trials]
-        .iter()
-        .flat_map(|trials| trials())
-        .collect()
+    [
+        engines::trials,
+        host_functions::trials,
+        languages::trials,
+        limits::trials,
+        matrices::trials,
+        values::trials,
+    ]
+    .iter()
+    .flat_map(|trials| trials())
+    .collect()
 }
 
 /// What an engine has printed.
