@@ -19,6 +19,8 @@ struct Problem {
     b: Dense,
     m_shifts: Buffer<i32>,
     b_shifts: Buffer<i32>,
+    /// Which columns of `m` are not all zeros. The others have no units, and must not set those of the rest.
+    is_used: Buffer<bool>,
     /// A singular value counts as zero unless it is above the largest times this.
     cutoff: f64,
 }
@@ -51,7 +53,11 @@ impl Problem {
             let none = Buffer::from_fn(heap, m.rows, |_| 0)?;
             (scaled(heap, m, &none, &m_shifts)?, scaled(heap, b, &none, &b_shifts)?)
         };
-        Ok(Problem { m, b, m_shifts, b_shifts, cutoff: f64::EPSILON * side as f64 })
+        let mut is_used = Buffer::from_fn(heap, m.cols, |_| false)?;
+        m.as_rows().scan(heap, |_, first, run| {
+            is_used[first..].iter_mut().zip(run).for_each(|(is_used, &x)| *is_used |= x != 0.0);
+        })?;
+        Ok(Problem { m, b, m_shifts, b_shifts, is_used, cutoff: f64::EPSILON * side as f64 })
     }
 
     /// The solution of least norm once column `j` is shifted by `shift(j)`, which is not positive.
@@ -64,6 +70,12 @@ impl Problem {
         let weights = Dense::from_fn(heap, rank, along.cols, |i, j| along[(i, j)] / svd.values[i])?;
         let x = times(heap, svd.right.view().get(..rank, ..).transpose(), weights.view())?;
         Ok(Some(Fit { x, shifts, svd, rank }))
+    }
+
+    /// The solution of least norm with the columns in the proportions that they came in.
+    fn plain_fit(&self, heap: &Heap) -> Result<Option<Fit>> {
+        let (least, _) = self.shift_range(heap, |j| self.is_used[j])?;
+        self.fit(heap, |j| (least - self.m_shifts[j]).min(0))
     }
 
     /// The part of `b` that `fit` leaves unexplained, as a fraction of the largest item.
@@ -80,43 +92,49 @@ impl Problem {
         /// Columns whose shifts differ by no more than this are taken to have the same units.
         const ALIKE: i32 = 10;
         let (rows, cols) = (self.m.rows, self.m.cols);
-        // A column of zeros has no units, and must not set the scale for the rest.
-        let mut is_used = Buffer::from_fn(heap, cols, |_| false)?;
-        self.m.as_rows().scan(heap, |_, first, run| {
-            is_used[first..].iter_mut().zip(run).for_each(|(is_used, &x)| *is_used |= x != 0.0);
-        })?;
-        let (least, most) = self.shift_range(heap, |j| is_used[j])?;
+        let (least, most) = self.shift_range(heap, |j| self.is_used[j])?;
         if rows >= cols || least == most {
             let fit = self.fit(heap, |_| 0)?;
             if least == most || fit.as_ref().is_none_or(|fit| fit.rank == cols) {
                 return Ok(fit);
             }
         }
-        let unscaling = |j: usize| (least - self.m_shifts[j]).min(0);
-        let Some(plain) = self.fit(heap, unscaling)? else { return Ok(None) };
-        // A column this small beside the others cannot be told from their rounding errors.
-        let noise = unit_shift(self.cutoff * plain.svd.values[0]);
-        let is_noise = |j: usize| -unscaling(j) >= noise;
+        let Some(plain) = self.plain_fit(heap)? else { return Ok(None) };
         if plain.rank == rows || most - least <= ALIKE || self.misfit(heap, &plain)? <= 1e-10 {
             return Ok(Some(plain));
         }
-        let base = |j: usize| if is_noise(j) { unscaling(j) } else { 0 };
+        self.fit_hidden_part(heap, plain)
+    }
+
+    /// The given units may hide a part of the fit, as those of `[1, t, t]` do for a Unix time `t`. Only the
+    /// columns that depend on others have a say in the norm, so only those need common units.
+    fn fit_hidden_part(&self, heap: &Heap, plain: Fit) -> Result<Option<Fit>> {
+        let cols = self.m.cols;
+        // A column this small beside the others cannot be told from their rounding errors.
+        let noise = unit_shift(self.cutoff * plain.svd.values[0]);
+        let is_noise = |j: usize| -plain.shifts[j] >= noise;
+        let base = |j: usize| if is_noise(j) { plain.shifts[j] } else { 0 };
         let Some(even) = self.fit(heap, base)? else { return Ok(None) };
         if even.rank <= plain.rank {
             return Ok(Some(plain));
         }
-        // The given units hide a part of the fit, as those of `[1, t, t]` do for a Unix time `t`. Only the
-        // columns that depend on others have a say in the norm, so only those need common units.
+        // A column's leverage is 1 unless it is a combination of the others.
         let mut leverages = Buffer::from_fn(heap, cols, |_| 0.0)?;
         let basis =
             Rows { rows: even.rank, cols, items: &even.svd.right.items[..even.rank * cols] };
         basis.scan(heap, |_, first, run| {
             leverages[first..].iter_mut().zip(run).for_each(|(sum, x)| *sum += x * x);
         })?;
-        let is_dependent = |j: usize| is_used[j] && !is_noise(j) && leverages[j] < 1.0 - 1e-8;
+        let is_dependent = |j: usize| self.is_used[j] && !is_noise(j) && leverages[j] < 1.0 - 1e-8;
         let (common, _) = self.shift_range(heap, is_dependent)?;
         let shift = |j: usize| if is_dependent(j) { common - self.m_shifts[j] } else { base(j) };
         Ok(self.fit(heap, shift)?.filter(|fit| fit.rank == even.rank).or(Some(even)))
+    }
+
+    fn in_given_units(&self, heap: &Heap, fit: Fit) -> Result<Dense> {
+        let rows = Buffer::from_fn(heap, self.m.cols, |i| self.m_shifts[i] + fit.shifts[i])?;
+        let cols = Buffer::from_fn(heap, self.b.cols, |j| -self.b_shifts[j])?;
+        scaled(heap, fit.x.as_rows(), &rows, &cols)
     }
 
     /// The least and the greatest shift among some columns of `m`.
@@ -133,8 +151,11 @@ impl Problem {
 /// no method gave a sound decomposition.
 pub fn least_squares(heap: &Heap, m: Rows, b: Rows) -> Result<Option<Dense>> {
     let problem = Problem::new(heap, m, b)?;
-    let Some(Fit { x, shifts, .. }) = problem.best_fit(heap)? else { return Ok(None) };
-    let rows = Buffer::from_fn(heap, m.cols, |i| problem.m_shifts[i] + shifts[i])?;
-    let cols = Buffer::from_fn(heap, b.cols, |j| -problem.b_shifts[j])?;
-    scaled(heap, x.as_rows(), &rows, &cols).map(Some)
+    let Some(fit) = problem.best_fit(heap)? else { return Ok(None) };
+    let x = problem.in_given_units(heap, fit)?;
+    if x.as_rows().largest(heap)?.is_finite() {
+        return Ok(Some(x));
+    }
+    // A column is so small that no float is large enough to be its weight, so it must count as zero.
+    problem.plain_fit(heap)?.map(|fit| problem.in_given_units(heap, fit)).transpose()
 }

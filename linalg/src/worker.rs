@@ -8,7 +8,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use faer::dyn_stack::{MemStack, StackReq};
-use sinter_runtime::{Error, Heap, Result};
+use sinter_runtime::{Heap, Result};
 
 use crate::dense::{Dense, scratch};
 use crate::pieces::{PACKING_BYTES, has_packing_buffer, has_room};
@@ -33,7 +33,8 @@ fn count_abandoned() -> usize {
     })
 }
 
-/// Calls `work` with the items of `matrices` and the scratch memory that it needs, and gives its verdict.
+/// Calls `work` with the items of `matrices` and the scratch memory that it needs, and says whether it
+/// succeeded. It has not if the system refuses a thread, so the caller's other method gets its turn.
 pub(crate) fn run<const N: usize>(
     heap: &Heap,
     mut matrices: [&mut Dense; N],
@@ -45,39 +46,38 @@ pub(crate) fn run<const N: usize>(
         std::thread::sleep(POLL_INTERVAL);
     }
     let (mut memory, _claim) = scratch(heap, need)?;
+    let ((lend, loan), (reply, replies)) = (channel(), channel());
+    let Some(thread) = spawn(move || {
+        let Ok(mut items) = loan.recv() else { return };
+        // A broken assertion in `faer` is one more way for its method to fail.
+        let work = AssertUnwindSafe(|| work(&mut items, MemStack::new(&mut memory)));
+        let succeeded = has_packing_buffer() && catch_unwind(work).unwrap_or(false);
+        _ = reply.send((succeeded, items));
+    }) else {
+        return Ok(false);
+    };
+    lend.send(matrices.each_mut().map(|m| m.lend())).expect("the thread waits for the items");
+    let (succeeded, items) = loop {
+        match replies.recv_timeout(POLL_INTERVAL) {
+            Err(RecvTimeoutError::Timeout) => {}
+            reply => break reply.expect("the thread replies before it ends"),
+        }
+        if let Err(stop) = heap.check_stop() {
+            ABANDONED.with_borrow_mut(|threads| threads.push(thread));
+            return Err(stop);
+        }
+    };
+    matrices.into_iter().zip(items).for_each(|(m, items)| m.restore(items));
+    // Its memory is free only once it has ended, and the next step may need the room.
+    _ = thread.join();
+    Ok(succeeded)
+}
+
+fn spawn(work: impl FnOnce() + Send + 'static) -> Option<JoinHandle<()>> {
     // A thread that gets its stack but not the few pages that it needs next aborts the process.
     if !has_room(STACK_BYTES + *PACKING_BYTES) {
-        return Err(Error::out_of_memory());
+        return None;
     }
-    let mut items = matrices.each_mut().map(|m| m.lend());
-    let (sender, receiver) = channel();
-    let thread = std::thread::Builder::new()
-        .name("sinter-linalg".into())
-        .stack_size(STACK_BYTES)
-        .spawn(move || {
-            if has_packing_buffer() {
-                // A broken assertion in `faer` is one more way for its method to fail.
-                let work = AssertUnwindSafe(|| work(&mut items, MemStack::new(&mut memory)));
-                let verdict = catch_unwind(work).unwrap_or(false);
-                _ = sender.send((verdict, items, memory));
-            }
-        })
-        .map_err(|_| Error::out_of_memory())?;
-    loop {
-        match receiver.recv_timeout(POLL_INTERVAL) {
-            Ok((verdict, items, _memory)) => {
-                matrices.into_iter().zip(items).for_each(|(m, items)| m.restore(items));
-                // Its packing buffer is free only once it has ended, and the next step may need the room.
-                _ = thread.join();
-                return Ok(verdict);
-            }
-            Err(RecvTimeoutError::Disconnected) => return Err(Error::out_of_memory()),
-            Err(RecvTimeoutError::Timeout) => {
-                if let Err(stop) = heap.check_stop() {
-                    ABANDONED.with_borrow_mut(|threads| threads.push(thread));
-                    return Err(stop);
-                }
-            }
-        }
-    }
+    let builder = std::thread::Builder::new().name("sinter-linalg".into());
+    builder.stack_size(STACK_BYTES).spawn(work).ok()
 }

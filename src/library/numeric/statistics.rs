@@ -156,7 +156,7 @@ impl Ranks {
 }
 
 /// The standard sort and selection cannot be interrupted, so they get no more keys than this at once.
-const SHORT: usize = 16 * STRIDE;
+const SHORT: usize = 4 * STRIDE;
 
 /// Splits `keys` into those less than a pivot near their median, those equal to it and those greater, and
 /// gives the places of the equal ones.
