@@ -8,11 +8,13 @@ use crate::check::Check;
 use crate::dense::{Buffer, Dense, Rows};
 use crate::householder::tridiagonalise;
 use crate::scaling::{shifted, unit_shift};
-use crate::svd::{LEAF, leading_sign};
+use crate::svd::leading_sign;
 use crate::{qr_iteration, worker};
 
 /// From this many values on, divide and conquer is tried first.
 const DIVIDE_FROM: usize = 160;
+/// It divides until the parts are smaller than this.
+const LEAF: usize = 64;
 
 /// The values are in rising order, and each has a row of the vectors.
 pub struct Eigen {

@@ -18,7 +18,7 @@ use crate::{qr_iteration, worker};
 const DIVIDE_FROM: usize = 128;
 /// It divides until the parts are smaller than this. Where `faer` fails to converge on a part, the time
 /// that it spends grows with the fourth power of the part's size.
-pub(crate) const LEAF: usize = 24;
+const LEAF: usize = 24;
 
 /// The matrix `transpose(left) @ diagonal(values) @ right`. The values are in falling order.
 pub struct Svd {

@@ -3,9 +3,16 @@
 
 use pulp::Arch;
 
+/// The bound matters: a closure that could be called twice is reached through a shim, and a shim that is not
+/// inlined is compiled for the oldest instruction set.
+#[inline(always)]
+fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    Arch::new().dispatch(work)
+}
+
 /// The greatest magnitude. The bits of magnitudes are in their order, with NaN above all.
 pub(crate) fn largest(xs: &[f64]) -> f64 {
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || f64::from_bits(xs.iter().fold(0, |most, x| most.max(x.abs().to_bits() as i64)) as u64),
     )
@@ -13,7 +20,7 @@ pub(crate) fn largest(xs: &[f64]) -> f64 {
 
 /// Adds `factor * ys` to `xs`.
 pub(crate) fn add_multiple(xs: &mut [f64], factor: f64, ys: &[f64]) {
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         move || xs.iter_mut().zip(ys).for_each(|(x, y)| *x += factor * y),
     );
@@ -31,7 +38,7 @@ fn sum_of_products(xs: &[f64], ys: &[f64]) -> f64 {
 }
 
 pub(crate) fn dot(xs: &[f64], ys: &[f64]) -> f64 {
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || sum_of_products(xs, ys),
     )
@@ -39,7 +46,7 @@ pub(crate) fn dot(xs: &[f64], ys: &[f64]) -> f64 {
 
 /// Subtracts `factor * dot(xs, v) * v` from `xs`.
 pub(crate) fn reflect(xs: &mut [f64], factor: f64, v: &[f64]) {
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || {
             let weight = factor * sum_of_products(xs, v);
@@ -54,7 +61,7 @@ pub(crate) fn subtract_two_multiples(
     (a, ys): (f64, &[f64]),
     (b, zs): (f64, &[f64]),
 ) {
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         move || xs.iter_mut().zip(ys).zip(zs).for_each(|((x, y), z)| *x -= a * y + b * z),
     );
@@ -62,7 +69,7 @@ pub(crate) fn subtract_two_multiples(
 
 /// Rotates each pair of items in the plane.
 pub(crate) fn rotate(xs: &mut [f64], ys: &mut [f64], cos: f64, sin: f64) {
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         move || {
             for (x, y) in xs.iter_mut().zip(ys) {

@@ -15,7 +15,7 @@ use sinter_runtime::{Heap, Vm};
 const TOLERANCE: f64 = 1e-12;
 
 /// Blocking starts at 16, 32, 48 and 64, and divide and conquer at 128 or 160. Its parts are halved once more
-/// from about 192, and again from about 384.
+/// from about 192, 256 and 384.
 const SIDES: [usize; 22] =
     [1, 2, 3, 4, 5, 15, 16, 17, 31, 32, 33, 47, 49, 64, 65, 127, 128, 131, 159, 160, 200, 400];
 
