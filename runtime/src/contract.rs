@@ -75,9 +75,10 @@ impl Rule {
             }
             Rule::Optional(_) if value.is_nil() => Some(value),
             Rule::Optional(rule) => rule.admit(heap, value)?,
-            Rule::Items(tags) => {
-                value.as_array().filter(|array| array.settle_as(heap, *tags)).map(Value::from)
-            }
+            Rule::Items(tags) => match value.as_array() {
+                Some(array) => array.settle_as(heap, *tags)?.then_some(value),
+                None => None,
+            },
         })
     }
 

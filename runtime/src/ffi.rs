@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use crate::jit::Thunk;
 use crate::object::ArrayKind;
-use crate::{Array, Error, Gc, Heap, ItemsMut, Result, Str, Tags, Value};
+use crate::{Error, Heap, Result, Str, Tags, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum CType {
@@ -169,32 +169,22 @@ impl CFunction {
             argument.as_str(),
         ) {
             (Some(kind), Some(array), _) => array.address_as(heap, kind),
-            (.., Some(text)) => {
-                strings.push_mut(CString::new(text.as_str()).unwrap_or_default()).as_ptr() as u64
-            }
-            _ if ty.is_float() => argument.to_float().unwrap_or_default().to_bits(),
-            _ => argument.bits(),
+            (.., Some(text)) => Ok(strings
+                .push_mut(CString::new(text.as_str()).unwrap_or_default())
+                .as_ptr() as u64),
+            _ if ty.is_float() => Ok(argument.to_float().unwrap_or_default().to_bits()),
+            _ => Ok(argument.bits()),
         };
-        let words: smallvec::SmallVec<[u64; 8]> =
-            self.signature.parameters.iter().zip(arguments).map(&mut word).collect();
+        let words: smallvec::SmallVec<[u64; 8]> = self
+            .signature
+            .parameters
+            .iter()
+            .zip(arguments)
+            .map(&mut word)
+            .collect::<Result<_>>()?;
         // SAFETY: there is a word of the declared type for each parameter, and the strings are still there.
         let bits = unsafe { self.thunk.call(&words) };
-        for (&ty, argument) in self.signature.parameters.iter().zip(arguments) {
-            argument
-                .as_array()
-                .filter(|_| ty == CType::Floats)
-                .inspect(|&array| settle(heap, array));
-        }
         self.signature.result.map_or(Ok(Value::NIL), |ty| ty.value_of(heap, bits)).map(Some)
-    }
-}
-
-/// Takes in the floats that C may have written.
-pub(crate) fn settle(heap: &mut Heap, array: Gc<Array>) {
-    if let ItemsMut::Floats(floats) = array.items_mut(heap)
-        && floats.iter().fold(false, |has_nan, float| has_nan | float.is_nan())
-    {
-        floats.iter_mut().for_each(|float| *float = Value::outside_float(*float));
     }
 }
 
@@ -228,7 +218,7 @@ impl CVariable {
                 CType::U16 => Value::int((at as *const u16).read().into()),
                 CType::U32 => Value::int((at as *const u32).read().into()),
                 CType::F32 => Value::float((at as *const f32).read().into()),
-                CType::F64 => Value::float(Value::outside_float((at as *const f64).read())),
+                CType::F64 => Value::float((at as *const f64).read()),
                 _ => Value::int((at as *const i64).read()),
             }
         }

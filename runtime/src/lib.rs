@@ -41,7 +41,7 @@ pub use jit::{JitMode, Stage};
 pub use language::Language;
 pub use object::{
     Array, Closure, Env, Foreign, ForeignData, FreshFloats, Function, Items, ItemsMut, Key, Map,
-    Matrix, Member, MixedItem, Range, Shape, Str, Struct, Tuple,
+    Matrix, Member, Range, Shape, Str, Struct, Tuple,
 };
 pub use random::Random;
 pub use signature::{Argument, CallProblem, Parameter, Signature};

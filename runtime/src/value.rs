@@ -207,13 +207,6 @@ impl Value {
     pub(crate) const BITS: i32 = offset_of!(Value, bits) as i32;
     pub(crate) const SIZE: i32 = size_of::<Value>() as i32;
 
-    /// For a float from a file, from C or from the host. It makes every NaN the same one, because arrays use
-    /// signalling NaNs to mean other things.
-    #[inline]
-    pub fn outside_float(float: f64) -> f64 {
-        if float.is_nan() { f64::NAN } else { float }
-    }
-
     #[inline]
     pub const fn bool(value: bool) -> Value {
         Value { tag: Tag::Bool, bits: value as u64 }

@@ -198,7 +198,7 @@ macro_rules! floats {
         impl Give for $type {
             #[inline]
             fn give(&self, _: &mut Vm) -> Result<Raw, Fault> {
-                Ok(Raw::float(Raw::outside_float((*self).into())))
+                Ok(Raw::float((*self).into()))
             }
         }
 

@@ -1,7 +1,7 @@
 //! Built-ins for arrays, some of which take other collections too.
 
 use sinter_runtime::ops::Intrinsic;
-use sinter_runtime::{Array, Error, Gc, Items, MixedItem, Result, Tuple, Value, View, Vm};
+use sinter_runtime::{Array, Error, Gc, Items, Result, Tags, Tuple, Value, View, Vm};
 
 use super::arguments::{FromValue, Number, refuse};
 use super::collection::{Collection, Sequence, build};
@@ -123,21 +123,16 @@ fn sum_of_any(vm: &mut Vm, xs: Value) -> Result<Number> {
                     .try_fold(0, |total, run| vm.poll().and(add(total, run).ok_or_else(overflow)))
                     .map(Number::Int);
             }
-            Items::Floats(floats) if !floats.is_empty() => {
+            // A few small ints add up to the same as floats, and after the first float all do.
+            Items::Floats(floats) | Items::Mixed { floats, .. }
+                if array.iter().take(EXACT_TERMS).any(|item| item.is(Tags::FLOAT)) =>
+            {
                 let add =
                     |total: f64, run: &[f64]| run.iter().fold(total, |total, float| total + float);
                 return floats
                     .chunks(STRIDE)
                     .try_fold(0.0, |total, run| vm.poll().and(Ok(add(total, run))))
                     .map(Number::Float);
-            }
-            // So few small ints add up to the same as floats, and after the first float all do.
-            Items::Mixed(items) if items.iter().take(EXACT_TERMS).any(|item| !item.is_int()) => {
-                let add = |total: f64, run: &[MixedItem]| {
-                    run.iter().fold(total, |total, item| total + item.to_float())
-                };
-                let total = vm.heap.until_stopped(items).fold(0.0, add);
-                return vm.poll().map(|()| Number::Float(total));
             }
             _ => {}
         }

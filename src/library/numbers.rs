@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::f64::consts::{PI, TAU};
 
 use sinter_runtime::ops::{self, Intrinsic, Rounding};
-use sinter_runtime::{Error, Items, MixedItem, Result, STRIDE, Tags, Value, Vm};
+use sinter_runtime::{Error, Items, Result, Tags, Value, Vm};
 
 use super::arguments::{FromValue, Number, refuse};
 use super::collection::{Collection, Sequence};
@@ -166,16 +166,11 @@ fn extreme(vm: &mut Vm, name: &str, x: Value, more: &[Value], wanted: Ordering) 
                 .map(Value::int)
         };
         let of_floats = |floats: &[f64]| extreme_float(floats.iter().copied(), wanted);
-        let of_mixed =
-            |items: &[MixedItem]| extreme_float(items.iter().map(|item| item.to_float()), wanted);
         let choose = |a, b| numbers(a, b).unwrap_or(a);
         let best = match array.items(&vm.heap) {
             Items::Ints(ints) => vm.heap.until_stopped(ints).filter_map(of_ints).reduce(choose),
-            Items::Floats(floats) => {
+            Items::Floats(floats) | Items::Mixed { floats, .. } if !array.all_are(Tags::INT) => {
                 vm.heap.until_stopped(floats).filter_map(of_floats).reduce(choose)
-            }
-            Items::Mixed(items) if items.iter().take(STRIDE).any(|item| !item.is_int()) => {
-                vm.heap.until_stopped(items).filter_map(of_mixed).reduce(choose)
             }
             _ => None,
         };

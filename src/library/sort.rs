@@ -60,12 +60,13 @@ fn sort(vm: &mut Vm, a: Gc<Array>) -> Result<()> {
     let mut keys = with_capacity(&mut vm.heap, a.len())?;
     match a.items(&vm.heap) {
         Items::Ints(ints) => extend(&vm.heap, &mut keys, ints.iter().copied().map(int_key))?,
-        Items::Floats(floats) if all(&vm.heap, floats, is_plain)? => {
+        Items::Floats(floats) | Items::Mixed { floats, .. } if all(&vm.heap, floats, is_plain)? => {
             extend(&vm.heap, &mut keys, floats.iter().copied().map(float_key))?
         }
         _ => return sort_by(vm, a, a),
     }
     sort_in_runs(vm, &mut keys, RUN, u64::cmp)?;
+    let marks = sorted_marks(vm, a, &keys)?;
     match a.items_mut(&mut vm.heap) {
         ItemsMut::Ints(ints) => {
             ints.iter_mut().zip(keys).for_each(|(int, key)| *int = (key ^ SIGN) as i64)
@@ -73,9 +74,34 @@ fn sort(vm: &mut Vm, a: Gc<Array>) -> Result<()> {
         ItemsMut::Floats(floats) => {
             floats.iter_mut().zip(keys).for_each(|(float, key)| *float = key_to_float(key))
         }
+        ItemsMut::Mixed { floats, is_int } => {
+            floats.iter_mut().zip(keys).for_each(|(float, key)| *float = key_to_float(key));
+            is_int.copy_from_slice(&marks);
+        }
         _ => unreachable!("the array has not changed"),
     }
     Ok(())
+}
+
+/// Which items of a mixed array are ints, once it is sorted to `keys`. Only whole numbers can be. If some
+/// floats are whole too, the whole items are sorted again, stably, since 2 and 2.0 must keep their order.
+fn sorted_marks(vm: &mut Vm, a: Gc<Array>, keys: &[u64]) -> Result<Vec<bool>> {
+    let count = |marks: &[bool]| marks.iter().filter(|&&mark| mark).count();
+    let Items::Mixed { is_int, .. } = a.items(&vm.heap) else { return Ok(Vec::new()) };
+    let (ints, is_whole) = (count(is_int), |float: f64| float == float as i64 as f64);
+    let mut marks = with_capacity(&mut vm.heap, a.len())?;
+    extend(&vm.heap, &mut marks, keys.iter().map(|&key| is_whole(key_to_float(key))))?;
+    if count(&marks) > ints {
+        let mut ranks: Vec<(u64, u32)> = with_capacity(&mut vm.heap, count(&marks))?;
+        let floats = a.iter().filter_map(Value::to_float).zip(0..);
+        let wholes = floats.filter(|&(float, _)| is_whole(float));
+        extend(&vm.heap, &mut ranks, wholes.map(|(float, index)| (float_key(float), index)))?;
+        sort_in_runs(vm, &mut ranks, RUN / 2, |x, y| packed(x).cmp(&packed(y)))?;
+        for (mark, rank) in marks.iter_mut().filter(|mark| **mark).zip(ranks) {
+            *mark = a.get(rank.1 as usize).is_some_and(|item| item.is(Tags::INT));
+        }
+    }
+    Ok(marks)
 }
 
 fn sort_by(vm: &mut Vm, a: Gc<Array>, keys: Gc<Array>) -> Result<()> {

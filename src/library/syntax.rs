@@ -56,7 +56,7 @@ fn contains(vm: &mut Vm, x: Value, xs: Value) -> Result<bool> {
             vm.poll().map(|()| is_found)
         }
         (View::Float(float), View::Array(array))
-            if let Items::Floats(floats) = array.items(&vm.heap) =>
+            if let Items::Floats(floats) | Items::Mixed { floats, .. } = array.items(&vm.heap) =>
         {
             let is_found = vm.heap.until_stopped(floats).any(|floats| floats.contains(&float));
             vm.poll().map(|()| is_found)

@@ -24,8 +24,11 @@ crate::trials![
 
 /// The last compilation of `f`, after `calls` have been made three times.
 fn ssa_of_f(definitions: &str, calls: &str) -> String {
-    let source = format!("{definitions}\n{calls}\n{calls}\n{calls}\n");
-    let outcome = Folder::script(source).run(&["dump", "ssa", "--jit", "eager", "main.sin"]);
+    ssa_in_mode("eager", format!("{definitions}\n{calls}\n{calls}\n{calls}\n"))
+}
+
+fn ssa_in_mode(jit: &str, source: String) -> String {
+    let outcome = Folder::script(source).run(&["dump", "ssa", "--jit", jit, "main.sin"]);
     let start = outcome
         .stdout
         .rfind("fn f\n")
@@ -112,23 +115,23 @@ fn a_loop_over_ints_and_floats_gets_a_copy_for_each() {
 fn a_stencil_between_int_zeros_is_vectorised() {
     let source = "fn f(u, v) { for i in 1..len(u) - 1 { v[i] = u[i - 1] - 2 * u[i] + u[i + 1] } }";
     let ssa = ssa_of_f(source, "f([0, 0.5, 1.5, 2.5, 3.5, 0], [0; 6])");
-    assert_has(
-        &ssa,
-        &["f64x2 = load item(mixed)", "guard_some_float", "has_inner_ints"],
-        &["generic"],
-    );
+    assert_has(&ssa, &["f64x2 = load item(floats)", "boolx2 = load mark"], &["generic"]);
 }
 
 fn a_loop_that_gives_floats_to_ints_has_no_checks_inside() {
     let ssa = ssa_of_f("fn f(a) { for i in 1..len(a) { a[i] += 0.5 * i } }", "f([0; 9])");
-    let body = ssa.split("\nb").find(|block| block.contains("store item(mixed)")).unwrap();
-    assert_has(body, &["load item(mixed)"], &["guard", "mix ", "array_kind", "branch"]);
+    let body = ssa.split("\nb").find(|block| block.contains("store mark")).unwrap();
+    assert_has(
+        body,
+        &["load item(floats)"],
+        &["guard", "load mark", "recode", "array_kind", "branch"],
+    );
 }
 
 fn a_small_array_of_int_zeros_and_floats_is_not_allocated() {
     let source = "fn f(x) { let q = [0; 3]; q[0] += x; q[2] = x; q[0] * q[2] + q[1] }";
     assert_has(
-        &ssa_of_f(source, "f(1.5); f(1.5); f(1.5)"),
+        &ssa_in_mode("auto", format!("{source}\nfor _ in 0..2000 {{ f(...[1.5]) }}")),
         &["float.mul"],
         &["new_array", "generic", "store"],
     );
@@ -137,8 +140,8 @@ fn a_small_array_of_int_zeros_and_floats_is_not_allocated() {
 fn a_store_that_also_takes_ints_does_not_mix_before_its_loop() {
     let source = "fn f(a, b) { for i in 1..len(a) { a[i] = b[i] } }";
     let ssa = ssa_of_f(source, "f([0; 4], (0, 1.5, 2, 2.5)); f([1 << 60; 4], (0, 1, 2, 3))");
-    assert_has(in_loop(&ssa), &["mix "], &[]);
-    assert_eq!(ssa.matches("mix ").count(), in_loop(&ssa).matches("mix ").count());
+    assert_has(in_loop(&ssa), &["recode"], &[]);
+    assert_eq!(ssa.matches("recode").count(), in_loop(&ssa).matches("recode").count());
 }
 
 fn a_tail_call_of_itself_is_a_loop() {

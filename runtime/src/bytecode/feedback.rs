@@ -6,7 +6,7 @@ use std::cell::{Cell, RefCell};
 
 use crate::heap::{Gc, Header, Heap, Tracer};
 use crate::object::{ArrayKind, ArrayKinds, Function};
-use crate::{Tag, Tags, Value};
+use crate::{Array, Tag, Tags, Value};
 
 /// A site with more targets than this is not worth telling them apart.
 const MOST_TARGETS: usize = 6;
@@ -22,6 +22,8 @@ pub(crate) struct Feedback {
     /// A back-edge has no targets, and keeps its [`Countdown`] here.
     first_note: Cell<u32>,
     arrays: Cell<ArrayKinds>,
+    /// One of those arrays had to be [narrowed](Array::narrow) first.
+    has_narrowed: Cell<bool>,
     /// It has met something that inline code would not handle, so its code needs the generic form too.
     pub(crate) unpredictable: Cell<bool>,
     /// One of its guards failed after it had been moved out of a loop.
@@ -67,6 +69,19 @@ impl Feedback {
     #[inline(always)]
     pub(crate) fn saw_array(&self, kind: ArrayKind) {
         self.arrays.set(self.arrays.get().with(kind));
+    }
+
+    /// For an instruction that reads the array's items. Only the interpreter may call this: machine code
+    /// expects no read to change a kind.
+    #[inline(always)]
+    pub(crate) fn will_read(&self, heap: &mut Heap, array: &Array) {
+        if array.kind() == ArrayKind::Mixed && array.narrow(heap) {
+            self.has_narrowed.set(true);
+        }
+    }
+
+    pub(crate) fn has_narrowed(&self) -> bool {
+        self.has_narrowed.get()
     }
 
     /// Notes the kind of `value`, if it is an array with items.
@@ -158,6 +173,7 @@ impl Feedback {
         self.first.take();
         self.first_note.take();
         self.arrays.take();
+        self.has_narrowed.take();
         self.unpredictable.take();
         self.stays_in_loop.take();
         self.others.take();
@@ -170,7 +186,8 @@ impl Feedback {
     /// A number that grows whenever it learns something.
     pub(crate) fn digest(&self) -> u64 {
         let targets = self.targets().map_or(MOST_TARGETS + 1, |targets| targets.len());
-        let flags = u8::from(self.unpredictable.get()) + u8::from(self.stays_in_loop.get());
+        let flags = [&self.unpredictable, &self.stays_in_loop, &self.has_narrowed];
+        let flags: u8 = flags.iter().map(|flag| u8::from(flag.get())).sum();
         let bits = self.tags.get().count_ones() + self.arrays.get().0.count_ones();
         u64::from(bits)
             + u64::from(self.first_note.get() == u32::MAX)

@@ -30,7 +30,7 @@ pub(crate) use handle::{Header, Kind, Object};
 
 pub use strides::STRIDE;
 
-use crate::object::Str;
+use crate::object::{Sites, Str};
 use crate::{Error, ErrorKind, Result, Stop, Stopper, Value, address_space};
 use blocks::Blocks;
 use large::LargeObjects;
@@ -53,6 +53,7 @@ pub struct Heap {
     /// The strings that are literals in some source, for as long as anything else keeps them alive.
     literals: FxHashMap<Box<str>, Gc<Str>>,
     has_young_literals: bool,
+    pub(crate) sites: Sites,
     budget: collect::Budget,
     stopper: Stopper,
     wants_collection: bool,
@@ -88,6 +89,7 @@ impl Heap {
             characters: Vec::new(),
             literals: FxHashMap::default(),
             has_young_literals: false,
+            sites: Sites::default(),
             budget: collect::Budget::new(limit),
             stopper,
             wants_collection: stressed,

@@ -3,6 +3,8 @@
 use smallvec::SmallVec;
 
 use crate::bytecode::{CallSite, Feedback, Instr};
+use crate::object::ArraySite;
+use crate::ops::Intrinsic;
 use crate::{
     Argument, Array, Builtin, CallProblem, Error, Function, Gc, Member, Name, Result, Span, Value,
     Vm, jit,
@@ -174,6 +176,7 @@ pub(crate) fn call_builtin(
     feedback: Option<&Feedback>,
 ) -> Result<Value> {
     let mut result = None;
+    feedback.inspect(|feedback| vm.heap.sites.current = ArraySite::of(feedback));
     if let Some(intrinsic) = builtin.intrinsic {
         let given =
             arguments.iter().rposition(|it| it.given().is_some()).map_or(0, |last| last + 1);
@@ -182,6 +185,9 @@ pub(crate) fn call_builtin(
         saw_items();
         result = intrinsic.apply(vm, &arguments[..given])?;
         saw_items();
+        if let (Intrinsic::Repeat, Some(feedback), Some(made)) = (intrinsic, feedback, result) {
+            feedback.saw_items_of(made);
+        }
     }
     let result = match result {
         Some(result) => result,

@@ -265,6 +265,7 @@ pub(super) fn run(vm: &mut Vm, floor: usize) -> Result<Outcome> {
             Handler::Index | Handler::Item => {
                 let (container, key) = (at.input(0), at.input(1));
                 if let (Some(array), Some(index)) = (container.as_array(), key.as_int()) {
+                    seen.will_read(&mut vm.heap, &array);
                     if let Some(item) = array.get(index as usize) {
                         seen.saw_pair(Tag::Array, Tag::Int);
                         seen.saw_array(array.kind());

@@ -3,7 +3,7 @@
 use super::call::{self, NOT_A_METHOD, Values};
 use super::{Called, Frame, Outcome};
 use crate::bytecode::{Instr, Op, Operation};
-use crate::object::ArrayKind;
+use crate::object::{ArrayKind, ArraySite};
 use crate::{Function, Result, Span, Tag, Tags, Value, Vm, jit, ops};
 
 pub(crate) use super::call::call_builtin;
@@ -157,6 +157,11 @@ pub(super) fn step(vm: &mut Vm, floor: usize) -> Result<Option<Outcome>> {
     let frame = *vm.frames.current();
     let instr = frame.instr();
     let inputs: Values = instr.inputs.iter().map(|&input| frame.read(input)).collect();
+    vm.heap.sites.current = ArraySite::of(&instr.feedback);
+    if let Op::Apply(Operation::Binary(_)) = instr.op {
+        let arrays = inputs.iter().filter_map(|input| input.as_array());
+        arrays.for_each(|array| instr.feedback.will_read(&mut vm.heap, &array));
+    }
     let result = match &instr.op {
         Op::Move => inputs[0],
         Op::Apply(operation) => apply_once(vm, &frame.function, instr, operation, &inputs)?,

@@ -103,6 +103,8 @@ pub(super) struct Addresses {
     pub stop_word: u64,
     pub characters: u64,
     pub last_call_out: u64,
+    pub array_site: u64,
+    pub no_marks: u64,
     /// Under stress: how many more guards may pass.
     pub fuse: Option<u64>,
 }
@@ -121,6 +123,8 @@ impl Addresses {
             stop_word: vm.stopper.word_address(),
             characters: vm.heap.characters().as_ptr() as u64,
             last_call_out: in_jit(offset_of!(Jit, last_call_out)),
+            array_site: base + offset_of!(Vm, heap.sites.current) as u64,
+            no_marks: in_jit(offset_of!(Jit, no_marks)),
             fuse: vm.jit.stress.guards.then(|| in_jit(offset_of!(Jit, fuse))),
         }
     }

@@ -133,6 +133,13 @@ impl Values<'_> {
                 Record::rebuild(heap, *kind, contents[0].as_object(), &contents[1..])?
             }
             Made::Array => Array::new(heap, &contents)?.into(),
+            Made::MixedArray => {
+                let item = |parts: &[Value]| match parts[0].as_float() {
+                    Some(float) if parts[1] == Value::bool(true) => Value::int(float as i64),
+                    _ => parts[0],
+                };
+                Array::new(heap, &Vec::from_iter(contents.chunks(2).map(item)))?.into()
+            }
             Made::Prefix => helpers::prefix(heap, &contents)?,
         };
         Ok(*self.objects[position].insert(object))

@@ -52,6 +52,8 @@ pub(super) enum Made {
     /// Its contents are its link and then its slots.
     Record(Kind),
     Array,
+    /// Its contents are a float and a mark for each item.
+    MixedArray,
     /// Its contents are an array, and how many of its items to copy.
     Prefix,
 }

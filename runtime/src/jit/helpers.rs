@@ -10,10 +10,10 @@ use super::ssa::Place;
 use crate::bytecode::{BinaryOp, CallSite, Instr, Op, Operation};
 use crate::heap::{Header, Heap, SizeClass};
 use crate::interpreter::{self, Called, Outcome, general};
-use crate::object::ArrayKind;
+use crate::object::{ArrayKind, ArraySite, Recoding};
 use crate::{
-    Array, Builtin, Closure, Error, Function, Gc, Items, Key, Map, Result, Str, Tag, Tags, Value,
-    Vm, Writes, ffi, ops,
+    Array, Builtin, Closure, Error, Function, Gc, Key, Map, Result, Str, Tag, Tags, Value, Vm,
+    Writes, ops,
 };
 
 /// The instruction at `pc`, and its inputs, which are at `first`.
@@ -32,6 +32,7 @@ pub(super) extern "C" fn generic(
 ) -> Returned {
     vm.safepoint();
     let (instr, inputs) = instruction(function, pc, inputs);
+    vm.heap.sites.current = ArraySite::of(&instr.feedback);
     let result = match &instr.op {
         Op::Apply(operation) => ops::apply(&mut vm.heap, operation, inputs).and_then(|common| {
             common.map_or_else(|| general::apply(vm, function, instr, operation, inputs), Ok)
@@ -158,19 +159,6 @@ pub(super) fn prefix(heap: &mut Heap, inputs: &[Value]) -> Result<Value> {
     Ok(array.slice(heap, 0..inputs[1].bits() as usize)?.into())
 }
 
-/// What follows a call of C, for each array of floats.
-pub(super) static SETTLE: Builtin = Builtin {
-    name: "settle",
-    parameters: &["array"],
-    result: Tags::NIL,
-    writes: Writes::Arrays,
-    intrinsic: None,
-    run: |vm, inputs| {
-        inputs[0].as_array().inspect(|&array| ffi::settle(&mut vm.heap, array));
-        Ok(Value::NIL)
-    },
-};
-
 /// Tells a stub how an activation of the interpreter has ended.
 fn conclude(vm: &mut Vm, outcome: Result<Outcome>) -> Returned {
     let result = match outcome {
@@ -237,14 +225,8 @@ pub(super) extern "C" fn make_room(vm: &mut Vm, array: Gc<Array>, kind: usize) {
     kind.into_iter().for_each(|kind| _ = array.reserve_as(&mut vm.heap, kind));
 }
 
-pub(super) extern "C" fn mix(vm: &mut Vm, array: Gc<Array>, if_uniform: u64) {
-    if let Items::Ints(ints @ [first, ..]) = array.items(&vm.heap)
-        && if_uniform != 0
-        && ints.iter().any(|int| int != first)
-    {
-        return;
-    }
-    array.mix(&mut vm.heap);
+pub(super) extern "C" fn recode(vm: &mut Vm, array: Gc<Array>, recoding: usize) {
+    array.recode(&mut vm.heap, Recoding::ALL[recoding]);
 }
 
 /// An assertion of [`Stress::claims`](crate::Stress::claims) has failed. The panic aborts.

@@ -83,6 +83,8 @@ pub(crate) struct Jit {
     is_in_machine_code: bool,
     /// For the sampler: the function and instruction from which profiled code last called Rust or C.
     last_call_out: [u64; 2],
+    /// Zeros, which machine code reads and writes as the marks of any array of floats.
+    no_marks: u64,
     mode: JitMode,
     stress: Stress,
     transfer: Transfer,

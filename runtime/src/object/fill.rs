@@ -52,15 +52,18 @@ impl FreshFloats<'_> {
 }
 
 impl Heap {
-    /// The items of two different arrays or matrices that are stored as floats, the first to be changed.
+    /// The items of two different arrays or matrices that are stored as floats. The first are to be changed,
+    /// so none of them may stand for an int.
     pub fn floats_apart(&mut self, first: Value, second: Value) -> Option<(&mut [f64], &[f64])> {
-        let mut floats = |value: Value| match (value.as_array(), value.as_matrix()) {
-            (Some(array), _) if let ItemsMut::Floats(items) = array.items_mut(self) => {
-                Some(std::ptr::from_mut(items))
-            }
+        let mut floats = |value: Value, may_be_mixed| match (value.as_array(), value.as_matrix()) {
+            (Some(array), _) => match array.items_mut(self) {
+                ItemsMut::Floats(floats) => Some(std::ptr::from_mut(floats)),
+                ItemsMut::Mixed { floats, .. } if may_be_mixed => Some(std::ptr::from_mut(floats)),
+                _ => None,
+            },
             (_, matrix) => Some(std::ptr::from_mut(matrix?.items_mut(self))),
         };
-        let both = (floats(first)?, floats(second).filter(|_| first != second)?);
+        let both = (floats(first, false)?, floats(second, true).filter(|_| first != second)?);
         // SAFETY: two objects share no items, and these stay as they are while the heap is borrowed.
         Some(unsafe { (&mut *both.0, &*both.1) })
     }

@@ -12,8 +12,8 @@ mod shape;
 mod storage;
 mod string;
 
-pub use array::{Array, Items, ItemsMut, MixedItem};
-pub(crate) use array::{ArrayKind, ArrayKinds, mixed};
+pub use array::{Array, Items, ItemsMut};
+pub(crate) use array::{ArrayKind, ArrayKinds, ArraySite, Recoding, Sites, mixed};
 pub use fill::FreshFloats;
 pub use foreign::{Foreign, ForeignData};
 pub use function::Function;

@@ -107,10 +107,8 @@ impl Header {
     #[inline]
     fn float(&self, item: &[u8]) -> Option<f64> {
         match (self.kind, self.size) {
-            (Kind::Float, 8) => Some(Value::outside_float(f64::from_bits(self.bits(item)))),
-            (Kind::Float, 4) => {
-                Some(Value::outside_float(f32::from_bits(self.bits(item) as u32).into()))
-            }
+            (Kind::Float, 8) => Some(f64::from_bits(self.bits(item))),
+            (Kind::Float, 4) => Some(f32::from_bits(self.bits(item) as u32).into()),
             (Kind::Float, _) => Some(half_float(self.bits(item) as u16)),
             _ => self
                 .int(item)
@@ -216,7 +214,8 @@ pub(super) fn write(vm: &mut Vm, path: Gc<Str>, data: Value) -> Result<()> {
         file = start(vm, "<f8", 8 * floats.shape().len())?;
         for floats in vm.heap.until_stopped(floats.items(&vm.heap)) {
             // The bits of a computed NaN differ between processors.
-            file.extend(floats.iter().flat_map(|&it| Value::outside_float(it).to_le_bytes()));
+            let usual = |&float: &f64| if float.is_nan() { f64::NAN } else { float };
+            file.extend(floats.iter().map(usual).flat_map(f64::to_le_bytes));
         }
     }
     vm.poll()?;

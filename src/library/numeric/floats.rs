@@ -36,16 +36,13 @@ impl Numbers {
             return Ok(Floats::Matrix(matrix));
         }
         let array = self.array(vm)?;
-        if matches!(array.items(&vm.heap), Items::Floats(_)) {
+        if matches!(array.items(&vm.heap), Items::Floats(_) | Items::Mixed { .. }) {
             return Ok(Floats::Array(array));
         }
         require_numbers(&vm.heap, array, user)?;
         let converted =
             Array::from_fn_floats(&mut vm.heap, array.len(), |heap, out| match array.items(heap) {
                 Items::Ints(ints) => out.extend(ints.iter().map(|&int| int as f64)),
-                Items::Mixed(items) => heap.until_stopped(items).for_each(|run| {
-                    out.extend_briefly(run.iter().map(|item| item.to_float()));
-                }),
                 _ => out.extend(array.iter().filter_map(Value::to_float)),
             });
         converted.map(Floats::Array)
@@ -71,7 +68,7 @@ pub(in crate::library) fn ints_of<'a>(array: &'a Array, heap: &'a Heap) -> &'a [
 }
 
 pub(in crate::library) fn require_numbers(heap: &Heap, array: Gc<Array>, user: &str) -> Result<()> {
-    if matches!(array.items(heap), Items::Ints(_) | Items::Floats(_) | Items::Mixed(_)) {
+    if matches!(array.items(heap), Items::Ints(_) | Items::Floats(_) | Items::Mixed { .. }) {
         return Ok(());
     }
     let misfit = position(heap, array.iter(), |item| !item.is(Tags::NUMBER))?;
@@ -86,7 +83,7 @@ pub(in crate::library) fn require_numbers(heap: &Heap, array: Gc<Array>, user: &
     })
 }
 
-/// An array or a matrix whose items are stored as floats.
+/// An array or a matrix whose items are stored as floats. Some of an array's may stand for ints.
 #[derive(Clone, Copy)]
 pub(in crate::library) enum Floats {
     Array(Gc<Array>),
@@ -109,7 +106,11 @@ impl Floats {
 
     pub(in crate::library) fn items<'a>(&'a self, heap: &'a Heap) -> &'a [f64] {
         match self {
-            Floats::Array(array) if let Items::Floats(floats) = array.items(heap) => floats,
+            Floats::Array(array)
+                if let Items::Floats(floats) | Items::Mixed { floats, .. } = array.items(heap) =>
+            {
+                floats
+            }
             Floats::Array(_) => unreachable!("only an array of floats is wrapped"),
             Floats::Matrix(matrix) => matrix.items(heap),
         }

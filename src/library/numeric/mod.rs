@@ -10,6 +10,7 @@ mod kernels;
 #[cfg(feature = "linalg")]
 mod linalg;
 pub(crate) mod matrices;
+mod mixed;
 pub(crate) mod product;
 pub(super) mod random;
 pub(super) mod statistics;

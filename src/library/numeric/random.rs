@@ -99,10 +99,9 @@ fn shuffle(vm: &mut Vm, a: Gc<Array>) -> Result<()> {
             ItemsMut::Floats(items) => items.swap(i, j),
             ItemsMut::Bools(items) => items.swap(i, j),
             ItemsMut::Values(items) => items.swap(i, j),
-            ItemsMut::Mixed => {
-                let (at_i, at_j) = a.get(i).zip(a.get(j)).expect("both are below the length");
-                a.set(&mut vm.heap, i, at_j)?;
-                a.set(&mut vm.heap, j, at_i)?;
+            ItemsMut::Mixed { floats, is_int } => {
+                floats.swap(i, j);
+                is_int.swap(i, j);
             }
         }
     }

@@ -102,7 +102,7 @@ fn norm(vm: &mut Vm, xs: Numbers) -> Result<f64> {
 
 fn cumsum(vm: &mut Vm, xs: Numbers) -> Result<Gc<Array>> {
     let xs = xs.array(vm)?;
-    if let Items::Floats(_) = xs.items(&vm.heap) {
+    if let Items::Floats([_, ..]) | Items::Mixed { is_int: [false, ..], .. } = xs.items(&vm.heap) {
         return Array::from_fn_floats(&mut vm.heap, xs.len(), |heap, out| {
             let mut total = 0.0;
             out.extend(Floats::Array(xs).items(heap).iter().map(|x| {

@@ -1,86 +1,90 @@
 //! Inline code for making, reading and writing arrays, by their kinds.
 //!
-//! An array made as `[0; n]` and given floats goes from ints to mixed and perhaps on to floats, often
-//! inside one loop. A case for each kind would keep every check in that loop. So the code for mixed
-//! arrays does for all three: it takes floats as they are, and first [mixes](Op::Mix) an array of ints.
-//! A read does that only to one that still holds a single value, since a helper may also be given arrays
-//! that are meant to stay ints.
+//! The case for mixed arrays does for floats too. And where an instruction has seen an array change its
+//! kind, it [recodes](Op::Recode) the next one first. So an array that goes from ints to mixed and on to
+//! floats needs only one case, whose checks can leave a loop.
 
 use super::operations::Plan;
 use super::{Builder, Built};
 use crate::bytecode::Comparison;
 use crate::jit::ssa::{Grain, IntOp, NodeId, Op, Place, Reason, Type};
-use crate::object::{ArrayKind, ArrayKinds, mixed};
-use crate::{Tag, Tags};
+use crate::object::{ArrayKind, ArrayKinds, ArraySite, Recoding};
+use crate::{Array, Tag, Tags};
 
 /// An array literal with more items is made by the generic form.
 const MOST_ITEMS: usize = 32;
-const FLOATS_OR_MIXED: ArrayKinds = ArrayKinds(ArrayKind::Floats as u8 | ArrayKind::Mixed as u8);
 
 /// A case of a store: the kind of the array, and the types of the value.
 pub(super) type Store = (ArrayKind, Tags);
 
+/// An array whose kind has been checked, and the addresses in it.
+#[derive(Clone, Copy)]
+pub(super) struct Opened {
+    pub array: NodeId,
+    pub kind: ArrayKind,
+    pub items: NodeId,
+    marks: Option<NodeId>,
+}
+
 impl Builder {
     /// The kinds of array to compile for.
-    pub(super) fn likely_kinds(&self, array: NodeId, seen: Tags) -> Vec<ArrayKind> {
+    pub(super) fn likely_kinds(&self, array: NodeId, seen: Tags) -> ArrayKinds {
         let feedback = self.feedback();
-        let kinds =
-            if seen.contains(Tag::Array) { feedback.arrays() } else { ArrayKinds::default() };
+        let mut kinds =
+            if seen.contains(Tag::Array) { feedback.arrays() } else { ArrayKinds::NONE };
+        let is_literal_mixed = self.graph[array].op == Op::NewArray(ArrayKind::Mixed);
+        if is_literal_mixed || (feedback.has_narrowed() && !self.may_recode()) {
+            kinds = kinds.with(ArrayKind::Mixed);
+        }
         match self.graph[array].op {
-            Op::NewArray(ArrayKind::Mixed) => kinds.with(ArrayKind::Mixed).iter().collect(),
-            // A later store may be having it made mixed, which the interpreter never sees.
-            Op::NewArray(ArrayKind::Ints) if feedback.unpredictable.get() => {
-                kinds.with(ArrayKind::Mixed).iter().collect()
-            }
-            _ if feedback.unpredictable.get() => kinds.iter().collect(),
+            _ if feedback.unpredictable.get() => kinds,
             // Inlined code has seen other callers' arrays too.
             Op::NewArray(kind) if kinds.contains(kind) && !kinds.contains(ArrayKind::Mixed) => {
-                vec![kind]
+                kind.into()
             }
-            _ => kinds.iter().collect(),
+            _ => kinds,
         }
     }
 
-    /// The same for reading.
-    pub(super) fn kinds_to_read(&self, array: NodeId, seen: Tags) -> Vec<ArrayKind> {
-        let mut kinds = self.likely_kinds(array, seen);
-        if kinds.contains(&ArrayKind::Mixed) {
-            let mixes = self.mixes_to_read();
-            kinds.retain(|&kind| kind != ArrayKind::Floats && !(mixes && kind == ArrayKind::Ints));
-        }
-        kinds
-    }
-
-    /// Only in an instruction's one case, where a failure exits and so is not repeated.
-    fn mixes_to_read(&self) -> bool {
+    /// Whether the instruction has just one case, for arrays of numbers. A failure then exits, so it is
+    /// not tried again and again.
+    fn may_recode(&self) -> bool {
         let feedback = self.feedback();
-        let others = feedback.arrays().0 & !FLOATS_OR_MIXED.0;
-        others == ArrayKind::Ints as u8
+        let kinds = feedback.arrays();
+        let is_one_case = kinds.contains(ArrayKind::Mixed) || kinds == ArrayKind::Floats.into();
+        is_one_case
+            && kinds.iter().all(ArrayKind::is_of_numbers)
             && feedback.input(0) == Tags::ARRAY
             && !feedback.unpredictable.get()
     }
 
+    pub(super) fn kinds_to_read(&self, array: NodeId, seen: Tags) -> Vec<ArrayKind> {
+        let kinds = self.likely_kinds(array, seen);
+        let passes_as_mixed =
+            |kind| kind == ArrayKind::Floats || (kind == ArrayKind::Ints && self.may_recode());
+        kinds
+            .iter()
+            .filter(|&it| !(kinds.contains(ArrayKind::Mixed) && passes_as_mixed(it)))
+            .collect()
+    }
+
     pub(super) fn likely_stores(&self, array: NodeId, [seen, values]: [Tags; 2]) -> Vec<Store> {
-        let mut kinds = self.likely_kinds(array, seen);
-        // An array of one int goes straight to floats, so it is never seen mixed.
-        let is_mixing = kinds.contains(&ArrayKind::Mixed)
-            || (kinds.contains(&ArrayKind::Ints) && values == Tags::FLOAT);
-        let mut stores = Vec::new();
-        if is_mixing {
-            stores.push((ArrayKind::Mixed, Tags::FLOAT));
-            stores.extend(kinds.extract_if(.., |it| it.is_of_numbers()).map(|it| (it, Tags::INT)));
-            stores.sort_by_key(|&(kind, _)| kind != ArrayKind::Mixed);
-        }
-        stores.extend(kinds.into_iter().map(|kind| (kind, kind.item_tags())));
-        stores.retain(|(_, tags)| tags.overlaps(values));
-        stores
+        let cases = |kind| match kind {
+            ArrayKind::Mixed if self.may_recode() => vec![(kind, values & Tags::NUMBER)],
+            ArrayKind::Mixed => vec![(kind, Tags::FLOAT), (kind, Tags::INT)],
+            _ => vec![(kind, kind.item_tags())],
+        };
+        let stores = self.kinds_to_read(array, seen).into_iter().flat_map(cases);
+        stores.filter(|(_, tags)| tags.overlaps(values)).collect()
     }
 
     pub(super) fn has_kind(&mut self, array: NodeId, kinds: ArrayKinds) -> NodeId {
         let grain = match kinds.iter().any(ArrayKind::is_of_numbers) {
-            _ if kinds == FLOATS_OR_MIXED => Grain::FloatsAsMixed,
-            true => Grain::Exact,
             false => Grain::NumbersAsOne,
+            _ if kinds.contains(ArrayKind::Floats) == kinds.contains(ArrayKind::Mixed) => {
+                Grain::MixedAsFloats
+            }
+            _ => Grain::Exact,
         };
         let actual = self.load(Place::ArrayKind(grain), &[array]);
         if kinds.0.is_power_of_two() {
@@ -90,49 +94,69 @@ impl Builder {
         self.compare_int(common, Comparison::Ne, 0)
     }
 
-    /// Checks the array's kind, and gives the address of its items.
-    pub(super) fn items_of(&mut self, array: NodeId, kinds: ArrayKinds) -> Built {
+    /// Checks that the array has `kind`. With `or_floats`, an array of floats passes as a mixed one.
+    pub(super) fn open(
+        &mut self,
+        array: NodeId,
+        kind: ArrayKind,
+        or_floats: bool,
+    ) -> Built<Opened> {
+        let kinds =
+            if kind == ArrayKind::Mixed && or_floats { ArrayKinds::OF_FLOATS } else { kind.into() };
         let has_kind = self.has_kind(array, kinds);
         let fact = self.check(has_kind, Reason::Type)?;
+        let opened = self.addresses_in(array, kind, or_floats);
+        let mut pinned = |address| self.add(Op::Refine(Type::ANY), &[address, fact]);
+        Ok(Opened { items: pinned(opened.items), marks: opened.marks.map(pinned), ..opened })
+    }
+
+    /// As [`open`](Self::open), with no check.
+    pub(super) fn addresses_in(
+        &mut self,
+        array: NodeId,
+        kind: ArrayKind,
+        or_floats: bool,
+    ) -> Opened {
         let items = self.load(Place::ArrayItems, &[array]);
-        Ok(self.add(Op::Refine(Type::ANY), &[items, fact]))
+        let marks = (kind == ArrayKind::Mixed)
+            .then(|| self.load(Place::ArrayMarks { or_floats }, &[array]));
+        Opened { array, kind, items, marks }
     }
 
-    /// A literal such as `[0, 0, 0]` is made mixed from the start. Code that has taken it for one of ints
-    /// has a guard on that, and will be compiled again.
-    fn mix(&mut self, array: NodeId, if_uniform: bool) {
-        let fits = |&item: &NodeId| self.graph.scalar(item).and_then(mixed::encode).is_some();
-        match self.graph[array].op {
-            Op::NewArray(ArrayKind::Ints) if self.graph[array].inputs.iter().all(fits) => {
-                self.graph[array].op = Op::NewArray(ArrayKind::Mixed);
+    fn recode(&mut self, array: NodeId, recoding: Recoding) {
+        // Another case may be the one for arrays that are to stay as they are.
+        let movable = self.next_case.is_none() && !self.feedback().stays_in_loop.get();
+        self.add(Op::Recode { recoding, movable }, &[array]);
+    }
+
+    pub(super) fn open_to_read(&mut self, value: NodeId, kind: ArrayKind) -> Built<Opened> {
+        let (array, feedback) = (self.expect(value, Tags::ARRAY)?, self.feedback());
+        let (seen, has_narrowed) = (feedback.arrays(), feedback.has_narrowed());
+        match kind {
+            ArrayKind::Floats if has_narrowed && self.next_case.is_none() => {
+                self.recode(array, Recoding::Narrow)
             }
-            Op::NewArray(ArrayKind::Mixed | ArrayKind::Floats) => {}
-            _ => {
-                // Another case may be the one for arrays that are to stay ints.
-                let movable = self.next_case.is_none() && !self.feedback().stays_in_loop.get();
-                self.add(Op::Mix { movable, if_uniform }, &[array]);
+            ArrayKind::Mixed if seen.contains(ArrayKind::Ints) && self.may_recode() => {
+                self.recode(array, Recoding::Expected)
             }
+            _ => {}
         }
+        self.open(array, kind, seen.contains(ArrayKind::Floats))
     }
 
-    /// The [hint](crate::jit::ssa::Graph::kind_hint) for a mixed access. A mixed literal gets none, which
-    /// would keep it from being removed.
-    fn kind_hint(&mut self, array: NodeId) -> Option<NodeId> {
-        let is_literal = self.graph[array].op == Op::NewArray(ArrayKind::Mixed);
-        (!is_literal).then(|| self.load(Place::ArrayKind(Grain::Exact), &[array]))
+    /// `index` must have been checked.
+    pub(super) fn item_at(&mut self, opened: Opened, index: NodeId) -> NodeId {
+        let item = self.load(Place::item(opened.kind), &[opened.items, index]);
+        opened.marks.map_or(item, |marks| {
+            let is_int = self.load(Place::Mark, &[marks, index]);
+            self.add(Op::Mixed { bits: Array::MIXED_INT_BITS }, &[is_int, item])
+        })
     }
 
     pub(super) fn array_item(&mut self, value: NodeId, kind: ArrayKind, key: NodeId) -> Built {
-        let (array, is_mixed) = (self.expect(value, Tags::ARRAY)?, kind == ArrayKind::Mixed);
-        if is_mixed && self.mixes_to_read() {
-            self.mix(array, true);
-        }
-        let items = self.items_of(array, if is_mixed { FLOATS_OR_MIXED } else { kind.into() })?;
-        let mut inputs = vec![items, self.position_in(array, Place::ArrayLength, key)?];
-        if is_mixed {
-            inputs.extend(self.kind_hint(array));
-        }
-        Ok(self.load(Place::Item(kind), &inputs))
+        let opened = self.open_to_read(value, kind)?;
+        let index = self.position_in(opened.array, Place::ArrayLength, key)?;
+        Ok(self.item_at(opened, index))
     }
 
     pub(super) fn store_item(
@@ -140,68 +164,68 @@ impl Builder {
         [container, key, value]: [NodeId; 3],
         (kind, tags): Store,
     ) -> Built {
-        let array = self.expect(container, Tags::ARRAY)?;
-        if (kind, tags) == (ArrayKind::Mixed, Tags::FLOAT) {
-            return self.store_among_ints(array, key, value);
+        let (array, seen) = (self.expect(container, Tags::ARRAY)?, self.feedback().arrays());
+        let item = self.expect_item(value, kind, tags)?;
+        let (had_ints, had_floats) =
+            (seen.contains(ArrayKind::Ints), seen.contains(ArrayKind::Floats));
+        let is_float = tags == Tags::FLOAT;
+        if kind == ArrayKind::Mixed && (had_ints || (had_floats && !is_float)) {
+            self.recode(array, if is_float { Recoding::ForFloat } else { Recoding::ForInt });
         }
-        let items = self.items_of(array, kind.into())?;
+        let opened = self.open(array, kind, is_float && had_floats)?;
         let index = self.position_in(array, Place::ArrayLength, key)?;
-        let stored_as = if tags.is_within(kind.item_tags()) { kind } else { ArrayKind::Mixed };
-        let value = self.expect_item(value, stored_as, tags)?;
-        if stored_as != kind {
-            let mixed = self.int(stored_as as i64);
-            self.store(Place::ArrayKind(Grain::Exact), &[array, mixed]);
-        }
-        Ok(self.store(Place::Item(stored_as), &[items, index, value, array]))
+        Ok(self.store_at(opened, index, &item))
     }
 
-    fn store_among_ints(&mut self, array: NodeId, key: NodeId, value: NodeId) -> Built {
-        let float = self.expect(value, Tags::FLOAT)?;
-        if self.feedback().arrays().contains(ArrayKind::Ints) {
-            self.mix(array, false);
+    /// `item` is from [`expect_item`](Self::expect_item).
+    pub(super) fn store_at(&mut self, opened: Opened, index: NodeId, item: &[NodeId]) -> NodeId {
+        let Opened { array, kind, items, marks } = opened;
+        if let Some(marks) = marks {
+            self.store(Place::Mark, &[marks, index, item[1], array]);
         }
-        let items = self.items_of(array, FLOATS_OR_MIXED)?;
-        let mut inputs =
-            vec![items, self.position_in(array, Place::ArrayLength, key)?, float, array];
-        inputs.extend(self.kind_hint(array));
-        Ok(self.store(Place::Item(ArrayKind::Mixed), &inputs))
+        self.store(Place::item(kind), &[items, index, item[0], array])
     }
 
-    /// Checks that `value` is of `tags`, and so can be stored in an array of `kind` as it is.
-    pub(super) fn expect_item(&mut self, value: NodeId, kind: ArrayKind, tags: Tags) -> Built {
+    /// Checks that `value` is of `tags`, and that an array of `kind` admits it. Gives what that array would
+    /// store: the value, or its float and its mark.
+    pub(super) fn expect_item(
+        &mut self,
+        value: NodeId,
+        kind: ArrayKind,
+        tags: Tags,
+    ) -> Built<Vec<NodeId>> {
         let value = if kind == ArrayKind::Values { value } else { self.expect(value, tags)? };
-        if kind == ArrayKind::Mixed && !self.fits_among_floats(value) {
-            let bits = self.add(Op::Payload, &[value]);
-            let either = [
-                self.add(Op::Is(Tags::FLOAT), &[value]),
-                self.is_small(bits, mixed::INT_SIGN as i64),
-            ];
-            let fits = self.add(Op::Or, &either);
-            self.check(fits, Reason::Range)?;
+        if kind != ArrayKind::Mixed {
+            return Ok(vec![value]);
         }
-        Ok(value)
+        self.parts_of(value, Array::MIXED_INT_BITS).map(|parts| vec![parts.float, parts.is_int])
     }
 
-    fn fits_among_floats(&self, number: NodeId) -> bool {
-        self.tags(number) == Tags::FLOAT || self.is_mixed_item(number)
+    /// Has the arrays that the present instruction makes say so.
+    pub(super) fn name_array_site(&mut self) {
+        let site = ArraySite::of(self.feedback());
+        self.graph.array_sites.extend(self.graph.source.map(|source| (source, site)));
     }
 
     pub(super) fn plan_new_array<'a>(&self, items: &'a [NodeId]) -> Plan<'a> {
         let seen = self.feedback().arrays();
-        // The mixed case does for floats too. An array of values takes anything, so it is tried last.
+        // An array of values takes anything, so it is tried last.
         let kinds = match seen.contains(ArrayKind::Mixed) {
-            true => [ArrayKind::Ints, ArrayKind::Mixed, ArrayKind::Bools, ArrayKind::Values],
+            true => [ArrayKind::Mixed, ArrayKind::Ints, ArrayKind::Bools, ArrayKind::Values],
             false => [ArrayKind::Floats, ArrayKind::Ints, ArrayKind::Bools, ArrayKind::Values],
         };
         let wanted = |&kind: &ArrayKind| match items.len() {
             0 => kind == ArrayKind::Values,
             count => count <= MOST_ITEMS && seen.contains(kind),
         };
-        Plan::default().or_each(kinds.into_iter().filter(wanted), move |it, kind| {
-            let checked: Built<Vec<_>> =
-                items.iter().map(|&item| it.expect_item(item, kind, kind.item_tags())).collect();
-            Ok(it.add(Op::NewArray(kind), &checked?))
-        })
+        Plan::default()
+            .or_each(kinds.into_iter().filter(wanted), move |it, kind| it.new_array(kind, items))
+    }
+
+    fn new_array(&mut self, kind: ArrayKind, items: &[NodeId]) -> Built {
+        let checked: Built<Vec<_>> =
+            items.iter().map(|&item| self.expect_item(item, kind, kind.item_tags())).collect();
+        Ok(self.add(Op::NewArray(kind), &checked?.concat()))
     }
 
     /// An array of `items`, if it is small enough to make inline.
@@ -210,5 +234,15 @@ impl Builder {
         (items.len() <= MOST_ITEMS).then(|| {
             self.add(Op::NewArray(tag.map_or(ArrayKind::Values, ArrayKind::for_tag)), items)
         })
+    }
+
+    /// `[item; count]`, for a count that is small enough to make inline.
+    pub(super) fn repeat(&mut self, item: NodeId, seen: Tags, count: usize) -> Built {
+        let item = if seen.single().is_some() { self.expect(item, seen)? } else { item };
+        let items = vec![item; count];
+        if self.feedback().arrays().contains(ArrayKind::Mixed) {
+            return self.new_array(ArrayKind::Mixed, &items);
+        }
+        Ok(self.array_of(&items).expect("a few items are made inline"))
     }
 }

@@ -5,7 +5,6 @@ use super::{Builder, Built};
 use crate::Tags;
 use crate::bytecode::Comparison;
 use crate::ffi::{CFunction, CType};
-use crate::jit::helpers;
 use crate::jit::ssa::{Effects, NodeId, Op, Reason};
 
 impl Builder {
@@ -41,11 +40,6 @@ impl Builder {
                 .map_or(Tags::NIL, |ty| if ty.is_float() { Tags::FLOAT } else { Tags::INT })
                 .into();
             it.side_effect();
-            for (_, &array) in
-                signature.parameters.iter().zip(arguments).filter(|it| *it.0 == CType::Floats)
-            {
-                it.call_native(&helpers::SETTLE, &[array]);
-            }
             Ok(call)
         })
     }
@@ -53,7 +47,7 @@ impl Builder {
     fn c_argument(&mut self, ty: CType, value: NodeId, position: usize) -> Built {
         if let Some(kind) = ty.array_kind() {
             let array = self.expect(value, Tags::ARRAY)?;
-            return self.items_of(array, kind.into());
+            return Ok(self.open(array, kind, false)?.items);
         }
         let Some(range) = ty.range() else {
             return self.expect_float(value, self.seen(position, value));

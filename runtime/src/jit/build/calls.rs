@@ -211,6 +211,9 @@ impl Builder {
             .iter()
             .rposition(|&it| self.tags(it) != Tags::ABSENT)
             .map_or(0, |last| last + 1);
+        if builtin.result.contains(Tag::Array) {
+            self.name_array_site();
+        }
         let plan = builtin
             .intrinsic
             .map(|intrinsic| self.plan_intrinsic(intrinsic, builtin.name, &arguments[..given]));

@@ -1,6 +1,5 @@
 //! Inline comparison.
 
-use super::mixed::EXACT_IN_FLOAT;
 use super::operations::Plan;
 use super::{Builder, Built};
 use crate::bytecode::Comparison;
@@ -8,6 +7,9 @@ use crate::jit::helpers;
 use crate::jit::ssa::{NodeId, Op, Place, Reason};
 use crate::ops::{BY_IDENTITY, LANGUAGES_OWN};
 use crate::{Tag, Tags};
+
+/// Every int of at most this magnitude is a float too.
+const EXACT_IN_FLOAT: i64 = 1 << 53;
 
 impl Builder {
     /// Tuples of numbers of the types `items`.
@@ -63,8 +65,8 @@ impl Builder {
             return Plan::just(move |it| it.compare_tuples(comparison, values, &items));
         }
 
-        if self.are_compared_as_floats(values, seen) && !self.feedback().unpredictable.get() {
-            return Plan::just(move |it| it.compare_mixed(comparison, values));
+        if let Some(plan) = self.plan_compare_mixed(comparison, values, seen) {
+            return plan;
         }
 
         // Two values of one of these types, or one of them and nil, are equal only if identical.
@@ -119,7 +121,7 @@ impl Builder {
         }
         for number in &mut numbers {
             if self.tags(*number) == Tags::INT {
-                let exact = self.is_small(*number, EXACT_IN_FLOAT as i64);
+                let exact = self.is_small(*number, EXACT_IN_FLOAT);
                 self.check(exact, Reason::Range)?;
                 *number = self.add(Op::ToFloat, &[*number]);
             }

@@ -1,6 +1,5 @@
 //! Inline code for the common cases of built-ins, as [`Intrinsic`] defines them.
 
-use super::arrays::Store;
 use super::operations::Plan;
 use super::{Builder, Built};
 use crate::bytecode::Comparison;
@@ -49,8 +48,10 @@ impl Builder {
                 // There is no feedback on an argument after the third.
                 let seen = seen.map(|tags| if tags.is_empty() { all_seen } else { tags });
                 let ints = move |it: &mut Builder, ab: [NodeId; 2]| Ok(it.add(Op::Int(int), &ab));
-                let plan = it.plan_numeric([a, b], seen, ints, move |it, ab| {
-                    Ok(it.add(Op::Float(float), &ab))
+                let plan = it.plan_mixed(float, [a, b], seen).unwrap_or_else(|| {
+                    it.plan_numeric([a, b], seen, ints, move |it, ab| {
+                        Ok(it.add(Op::Float(float), &ab))
+                    })
                 });
                 it.cases(&plan.cases, |it, case| case(it))
             };
@@ -140,13 +141,8 @@ impl Builder {
             }),
             (Intrinsic::Repeat, &[count, item]) => {
                 let count = self.graph.as_int(count).filter(|count| (1..=8).contains(count));
-                Plan::default().or_each(count, move |it, count| {
-                    let item =
-                        if seen[1].single().is_some() { it.expect(item, seen[1])? } else { item };
-                    Ok(it
-                        .array_of(&vec![item; count as usize])
-                        .expect("a few items are made inline"))
-                })
+                Plan::default()
+                    .or_each(count, move |it, count| it.repeat(item, seen[1], count as usize))
             }
             (Intrinsic::Room, &[source]) => {
                 let handled = Tags::ARRAY | Tags::RANGE;
@@ -185,16 +181,12 @@ impl Builder {
             (Intrinsic::Push, &[array, value]) => {
                 let kinds = self.feedback().arrays();
                 let is_only = kinds.iter().count() == 1;
-                let among_ints = (seen[1] & Tags::NUMBER).iter();
-                self.plan_by_kind(kinds.iter().collect(), move |it, kind| {
-                    it.push(array, value, (kind, kind.item_tags()), is_only)
-                })
-                .or_each(among_ints.filter(|_| kinds.contains(ArrayKind::Mixed)), move |it, tag| {
-                    it.push(array, value, (ArrayKind::Mixed, tag.into()), false)
-                })
+                // The push that makes an array mixed is left to the generic form.
+                Plan::new(kinds.contains(ArrayKind::Mixed) && !is_only)
+                    .or_each(kinds.iter(), move |it, kind| it.push(array, value, kind, is_only))
             }
             (Intrinsic::Pop, &[array]) => {
-                self.plan_by_kind(self.likely_kinds(array, seen[0]), move |it, kind| {
+                Plan::default().or_each(self.kinds_to_read(array, seen[0]), move |it, kind| {
                     let (item, array, position) = it.last_item(array, kind)?;
                     it.store(Place::ArrayLength, &[array, position]);
                     Ok(item)
@@ -229,16 +221,6 @@ impl Builder {
             }),
             _ => Plan::default(),
         }
-    }
-
-    /// For what changes an array's length. Mixed arrays, and the changes of kind around them, are left out.
-    fn plan_by_kind<'a>(
-        &self,
-        kinds: Vec<ArrayKind>,
-        case: impl Fn(&mut Builder, ArrayKind) -> Built + Copy + 'a,
-    ) -> Plan<'a> {
-        let plan = Plan::new(kinds.contains(&ArrayKind::Mixed));
-        plan.or_each(kinds.into_iter().filter(|&kind| kind != ArrayKind::Mixed), case)
     }
 
     fn random_bits(&mut self) -> NodeId {
@@ -280,24 +262,17 @@ impl Builder {
     }
 
     /// With `is_only`, no other kind is expected here, so an empty array is simply given this one.
-    fn push(&mut self, array: NodeId, value: NodeId, (kind, tags): Store, is_only: bool) -> Built {
+    fn push(&mut self, array: NodeId, value: NodeId, kind: ArrayKind, is_only: bool) -> Built {
         let array = self.expect(array, Tags::ARRAY)?;
-        let value = self.expect_item(value, kind, tags)?;
+        let item = self.expect_item(value, kind, kind.item_tags())?;
         if !is_only || self.next_case.is_some() {
             let has_kind = self.has_kind(array, kind.into());
             self.check(has_kind, Reason::Type)?;
         }
         self.exiting(Op::MakeRoom(kind), &[array], Reason::Type);
-        let (items, length) =
-            (self.load(Place::ArrayItems, &[array]), self.load(Place::ArrayLength, &[array]));
-        if kind == ArrayKind::Mixed {
-            // A mixed store looks at the item that it replaces, so an int first needs a float there.
-            let float = if tags == Tags::FLOAT { value } else { self.float(0.0) };
-            self.store(Place::Item(ArrayKind::Floats), &[items, length, float, array]);
-        }
-        if (kind, tags) != (ArrayKind::Mixed, Tags::FLOAT) {
-            self.store(Place::Item(kind), &[items, length, value, array]);
-        }
+        let (opened, length) =
+            (self.addresses_in(array, kind, false), self.load(Place::ArrayLength, &[array]));
+        self.store_at(opened, length, &item);
         let longer = self.int_op(IntOp::Add, length, 1);
         Ok(self.store(Place::ArrayLength, &[array, longer]))
     }

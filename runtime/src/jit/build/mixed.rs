@@ -1,135 +1,120 @@
-//! Sums, multiples and comparisons of numbers that are sometimes ints and sometimes floats.
+//! Arithmetic and comparison on the items of mixed arrays.
 //!
-//! A table of int distances that starts as `[inf; n]` has both in no order, so a case for each pair of
-//! types would be a branch that cannot be predicted. But a float holds a small int exactly, and adds and
-//! compares as the int would. So the work is done in floats, and the type is only chosen beside it.
+//! A table of int distances that starts as `[inf; n]` has ints and floats in no order, so a case for each
+//! pair of types would be a branch that cannot be predicted. But a float holds a small int exactly, and
+//! computes as the int would. So the work is done in floats, and whether the result is an int is worked out
+//! beside it, as one more [`Op::Mixed`]. Where nothing asks, that part is dead code.
 
+use super::operations::Plan;
 use super::{Builder, Built};
-use crate::Tags;
-use crate::bytecode::{BinaryOp, Comparison};
-use crate::jit::ssa::{FloatOp, IntOp, NodeId, Op, Place, Reason};
-use crate::object::{ArrayKind, mixed};
+use crate::bytecode::Comparison;
+use crate::jit::ssa::{FloatOp, NodeId, Op, Reason};
+use crate::{Array, Tag, Tags};
 
-/// A number that, if it is an int, a float holds exactly.
+/// The inputs and the bound of an [`Op::Mixed`].
 #[derive(Clone, Copy)]
-pub(super) struct Small {
-    float: NodeId,
-    /// Meaningless unless `is_int`.
-    int: NodeId,
-    is_int: NodeId,
+pub(super) struct Parts {
+    pub is_int: NodeId,
+    pub float: NodeId,
+    bits: u8,
 }
 
-/// Every int of at most this magnitude is a float too.
-pub(super) const EXACT_IN_FLOAT: u64 = 1 << 53;
-
 impl Builder {
-    pub(super) fn is_mixed_item(&self, value: NodeId) -> bool {
-        self.graph[value].op == Op::Load(Place::Item(ArrayKind::Mixed))
-    }
-
-    /// Whether its value as a float is to be had with no branch.
     pub(super) fn is_mixed(&self, value: NodeId) -> bool {
-        self.tags(value) == Tags::NUMBER
-            && (self.is_mixed_item(value) || self.sums.contains_key(&value))
+        matches!(self.graph[value].op, Op::Mixed { .. })
     }
 
-    /// The types to compile `+ - * /` for. A mixed operand that has had one type so far may as well have
-    /// the other, if the work is done in floats anyway.
-    pub(super) fn without_needless_guards(
+    /// How many bits its magnitude has at most, if it is an int.
+    fn int_bits(&self, number: NodeId) -> Option<u8> {
+        match self.graph[number].op {
+            Op::Mixed { bits } => Some(bits),
+            _ if self.tags(number) == Tags::FLOAT => Some(0),
+            _ => Some(64 - self.graph.as_int(number)?.unsigned_abs().leading_zeros() as u8),
+        }
+    }
+
+    /// Checks that `number` is a float, or an int that is small enough for an array or within `most` bits.
+    pub(super) fn parts_of(&mut self, number: NodeId, most: u8) -> Built<Parts> {
+        let (is_int, float) =
+            (self.add(Op::Is(Tags::INT), &[number]), self.add(Op::ToFloat, &[number]));
+        match self.int_bits(number).filter(|&bits| bits <= most) {
+            Some(bits) => Ok(Parts { is_int, float, bits }),
+            None => self.small(is_int, float, true),
+        }
+    }
+
+    /// A float that was rounded fails this check too, since rounding takes none below a power of two.
+    fn small(&mut self, is_int: NodeId, float: NodeId, signed: bool) -> Built<Parts> {
+        let fits = self.add(Op::FitsMixed { signed }, &[is_int, float]);
+        let float = self.require(float, fits, Reason::Range)?;
+        Ok(Parts { is_int, float, bits: Array::MIXED_INT_BITS })
+    }
+
+    /// `Add`, `Sub`, `Mul`, `Min` or `Max` with no branch, if an operand is mixed and the result may be an int.
+    pub(super) fn plan_mixed(
         &self,
-        op: BinaryOp,
+        op: FloatOp,
         values: [NodeId; 2],
-        mut seen: [Tags; 2],
-    ) -> [Tags; 2] {
-        if !matches!(op, BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul | BinaryOp::Div) {
-            return seen;
-        }
-        let is_sum = seen.contains(&Tags::FLOAT) && self.bound_of_sum(op, values).is_some();
-        for (this, other) in [(1, 0), (0, 1)] {
-            let is_in_floats = is_sum || op == BinaryOp::Div || seen[other] == Tags::FLOAT;
-            if is_in_floats && self.is_mixed(values[this]) {
-                seen[this] = Tags::NUMBER;
-            }
-        }
-        seen
-    }
-
-    /// If `value` is one of the sums: whether it is a float, and the float.
-    pub(super) fn sum_as_float(&mut self, value: NodeId) -> Option<(NodeId, NodeId)> {
-        let (sum, _) = *self.sums.get(&value)?;
-        Some((self.add(Op::Not, &[sum.is_int]), sum.float))
-    }
-
-    /// The greatest magnitude that it can have as an int.
-    fn bound_of(&self, number: NodeId) -> Option<u64> {
-        let is_item = self.is_mixed_item(number);
-        let constant = self.graph.as_int(number).map(i64::unsigned_abs);
-        let sum = self.sums.get(&number).map(|&(_, bound)| bound);
-        sum.or(constant).or(is_item.then_some(mixed::INT_SIGN))
-    }
-
-    fn small(&mut self, number: NodeId) -> Small {
-        self.sums.get(&number).map(|&(sum, _)| sum).unwrap_or_else(|| Small {
-            float: self.add(Op::ToFloat, &[number]),
-            int: self.add(Op::Payload, &[number]),
-            is_int: self.add(Op::Is(Tags::INT), &[number]),
-        })
-    }
-
-    /// A number as a float.
-    pub(super) fn float_of(&mut self, number: NodeId) -> NodeId {
-        let known = self.sums.get(&self.graph.unrefined(number)).map(|(sum, _)| sum.float);
-        known.unwrap_or_else(|| self.add(Op::ToFloat, &[number]))
-    }
-
-    /// A bound on the result of `op` on ints, if floats are sure to give the same. A product must be by a
-    /// positive constant, or its zero could have a sign.
-    pub(super) fn bound_of_sum(&self, op: BinaryOp, values: [NodeId; 2]) -> Option<u64> {
-        let [a, b] = [self.bound_of(values[0])?, self.bound_of(values[1])?];
+        seen: [Tags; 2],
+    ) -> Option<Plan<'static>> {
         let is_positive = |&it: &NodeId| self.graph.as_int(it).is_some_and(|int| int > 0);
-        let bound = match op {
-            BinaryOp::Add | BinaryOp::Sub => a.checked_add(b),
-            BinaryOp::Mul if values.iter().any(is_positive) => a.checked_mul(b),
-            _ => None,
+        // The ints 0 and -1 give 0, where floats give -0.0. So a product of ints is taken to have no sign.
+        let may_be_minus_zero = op == FloatOp::Mul && !values.iter().any(is_positive);
+        let bits_of_result = move |a: u8, b: u8| match op {
+            FloatOp::Min | FloatOp::Max => a.max(b),
+            FloatOp::Mul => a + b,
+            _ => a.max(b) + 1,
         };
-        bound.filter(|&bound| bound < EXACT_IN_FLOAT)
+        let bits = self.int_bits(values[0]).zip(self.int_bits(values[1]));
+        let is_free = bits.is_some_and(|(a, b)| bits_of_result(a, b) <= Op::MOST_MIXED_BITS);
+        let is_wanted = values.iter().any(|&value| self.is_mixed(value))
+            && (0..2).all(|i| self.is_mixed(values[i]) || seen[i] == Tags::INT)
+            && ((is_free && !may_be_minus_zero) || seen.iter().all(|it| it.contains(Tag::Int)))
+            && !self.feedback().unpredictable.get();
+
+        let case = move |it: &mut Builder| {
+            let mut operand = |value| {
+                let number = if it.is_mixed(value) { value } else { it.expect(value, Tags::INT)? };
+                it.parts_of(number, Op::MOST_MIXED_BITS)
+            };
+            let (a, b) = (operand(values[0])?, operand(values[1])?);
+            let is_int = it.add(Op::And, &[a.is_int, b.is_int]);
+            let (float, bits) =
+                (it.add(Op::Float(op), &[a.float, b.float]), bits_of_result(a.bits, b.bits));
+            let Parts { is_int, float, bits } =
+                match may_be_minus_zero || bits > Op::MOST_MIXED_BITS {
+                    true => it.small(is_int, float, !may_be_minus_zero)?,
+                    false => Parts { is_int, float, bits },
+                };
+            Ok(it.add(Op::Mixed { bits }, &[is_int, float]))
+        };
+        is_wanted.then(|| Plan::just(case))
     }
 
-    pub(super) fn sum_of_mixed(
-        &mut self,
-        (int_op, float_op): (IntOp, FloatOp),
+    /// A comparison of numbers as floats, if a case for each pair of types would be worse.
+    pub(super) fn plan_compare_mixed(
+        &self,
+        comparison: Comparison,
         values: [NodeId; 2],
-        bound: u64,
-    ) -> NodeId {
-        let [a, b] = values.map(|value| self.small(value));
-        let float = self.add(Op::Float(float_op), &[a.float, b.float]);
-        let int = self.add(Op::Int(int_op), &[a.int, b.int]);
-        let is_int = self.add(Op::And, &[a.is_int, b.is_int]);
-        let sum = self.add(Op::Select, &[is_int, int, float]);
-        self.sums.insert(sum, (Small { float, int, is_int }, bound));
-        sum
-    }
-
-    pub(super) fn are_compared_as_floats(&self, values: [NodeId; 2], seen: [Tags; 2]) -> bool {
-        seen == [Tags::NUMBER; 2]
-            || (seen.contains(&Tags::NUMBER) && values.iter().all(|&it| self.is_exact_as_float(it)))
-    }
-
-    fn is_exact_as_float(&self, number: NodeId) -> bool {
-        self.tags(number) == Tags::FLOAT
-            || self.bound_of(number).is_some_and(|bound| bound < EXACT_IN_FLOAT)
-    }
-
-    pub(super) fn compare_mixed(&mut self, comparison: Comparison, values: [NodeId; 2]) -> Built {
-        let numbers =
-            [self.expect(values[0], Tags::NUMBER)?, self.expect(values[1], Tags::NUMBER)?];
-        let floats = numbers.map(|number| self.float_of(number));
-        // Rounding an int never takes it past a float, so it matters only in a tie, which both would show.
-        if !values.iter().all(|&it| self.is_exact_as_float(it)) {
-            let is_doubtful = self.add(Op::MayBeRounded, &floats[1..]);
-            let is_sure = self.add(Op::Not, &[is_doubtful]);
-            self.check(is_sure, Reason::Range)?;
-        }
-        Ok(self.add(Op::CompareFloats(comparison), &floats))
+        seen: [Tags; 2],
+    ) -> Option<Plan<'static>> {
+        let is_wanted = (seen == [Tags::NUMBER; 2] || values.iter().any(|&it| self.is_mixed(it)))
+            && seen.iter().all(|tags| !tags.is_empty() && tags.is_within(Tags::NUMBER))
+            && !self.feedback().unpredictable.get();
+        let case = move |it: &mut Builder| {
+            let is_exact = |it: &Builder, i: usize| {
+                seen[i] == Tags::FLOAT || it.int_bits(values[i]).is_some_and(|bits| bits <= 53)
+            };
+            let floats =
+                [it.expect_float(values[0], seen[0])?, it.expect_float(values[1], seen[1])?];
+            // Rounding an int never takes it past a float, so it matters only in a tie, which both would show.
+            if let Some(inexact) = (0..2).find(|&i| !is_exact(it, i)) {
+                let is_doubtful = it.add(Op::MayBeRounded, &[floats[inexact]]);
+                let is_sure = it.add(Op::Not, &[is_doubtful]);
+                it.check(is_sure, Reason::Range)?;
+            }
+            Ok(it.add(Op::CompareFloats(comparison), &floats))
+        };
+        is_wanted.then(|| Plan::just(case))
     }
 }

@@ -36,7 +36,6 @@ use std::rc::Rc;
 
 use frame::Frame;
 use liveness::Region;
-use mixed::Small;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Unit;
@@ -93,8 +92,6 @@ struct Builder {
     cold: bool,
     /// For a loop's phi, the type that it starts with: a guess for code that has no feedback.
     guesses: FxHashMap<NodeId, Tags>,
-    /// For the sums that [`Builder::sum_of_mixed`] makes: the same as a float, and a bound on the int.
-    sums: FxHashMap<NodeId, (Small, u64)>,
     regions: FxHashMap<Gc<Function>, Rc<Region>>,
     roots: FxHashMap<NodeId, Value>,
     /// Work done beyond making nodes, which counts against the budget.

@@ -1,7 +1,5 @@
 //! Inline arithmetic.
 
-use std::rc::Rc;
-
 use super::operations::Plan;
 use super::{Builder, Built};
 use crate::bytecode::{BinaryOp, Comparison, UnaryOp};
@@ -27,13 +25,13 @@ impl Builder {
         self.add(Op::Below, &[shifted, span])
     }
 
-    /// Checks that `value` is a number of the types `seen`, and gives it as a float.
+    /// Checks that `value` is a number, and gives it as a float. It must be of the types `seen`, unless it
+    /// is as cheap to take either.
     pub(super) fn expect_float(&mut self, value: NodeId, seen: Tags) -> Built {
-        let number = self.expect(
-            value,
-            if seen.overlaps(Tags::NUMBER) { seen & Tags::NUMBER } else { Tags::NUMBER },
-        )?;
-        Ok(self.float_of(number))
+        let is_either = self.is_mixed(value) || !seen.overlaps(Tags::NUMBER);
+        let number =
+            self.expect(value, if is_either { Tags::NUMBER } else { seen & Tags::NUMBER })?;
+        Ok(self.add(Op::ToFloat, &[number]))
     }
 
     pub(super) fn pure(
@@ -58,22 +56,16 @@ impl Builder {
         let all_ints = seen.iter().all(|tags| tags.contains(Tag::Int));
         let any_float = seen.iter().any(|tags| tags.contains(Tag::Float))
             && seen.iter().all(|it| it.overlaps(Tags::NUMBER));
-        let floats = Rc::new(floats);
-        // Where there has to be a branch anyway, it may as well spare the conversions.
-        let is_mixed = all_ints && any_float && values.iter().all(|&value| self.is_mixed(value));
-        let of_floats = Rc::clone(&floats);
-        let unconverted_case = move |builder: &mut Builder| {
-            let checked = builder.expect_all(values, Tags::FLOAT)?;
-            of_floats(builder, checked)
-        };
         let float_case = move |builder: &mut Builder| {
-            if all_ints {
+            if !(0..N)
+                .any(|i| seen[i] & Tags::NUMBER == Tags::FLOAT && !builder.is_mixed(values[i]))
+            {
                 let mut has_float = builder.graph.bool(false);
-                for (value, _) in
-                    values.into_iter().zip(seen).filter(|(_, seen)| seen.contains(Tag::Float))
-                {
-                    let is_float = builder.add(Op::Is(Tags::FLOAT), &[value]);
-                    has_float = builder.add(Op::Or, &[has_float, is_float]);
+                for (value, seen) in values.into_iter().zip(seen) {
+                    if seen.contains(Tag::Float) || builder.is_mixed(value) {
+                        let is_float = builder.add(Op::Is(Tags::FLOAT), &[value]);
+                        has_float = builder.add(Op::Or, &[has_float, is_float]);
+                    }
                 }
                 builder.check(has_float, Reason::Type)?;
             }
@@ -89,7 +81,6 @@ impl Builder {
         };
         let all_seen = seen.into_iter().fold(Tags::NONE, Tags::or);
         Plan::default()
-            .or_if(is_mixed && N > 1, unconverted_case)
             .or_if(any_float, float_case)
             .or_if(all_ints, int_case)
             .covering(all_seen, Tags::NUMBER)
@@ -97,18 +88,10 @@ impl Builder {
 
     pub(super) fn expect_ints<const N: usize>(
         &mut self,
-        values: [NodeId; N],
-    ) -> Built<[NodeId; N]> {
-        self.expect_all(values, Tags::INT)
-    }
-
-    fn expect_all<const N: usize>(
-        &mut self,
         mut values: [NodeId; N],
-        tags: Tags,
     ) -> Built<[NodeId; N]> {
         for value in &mut values {
-            *value = self.expect(*value, tags)?;
+            *value = self.expect(*value, Tags::INT)?;
         }
         Ok(values)
     }
@@ -146,23 +129,18 @@ impl Builder {
         if let Some(plan) = self.plan_vectors(op, values, seen) {
             return plan;
         }
-        let seen = self.without_needless_guards(op, values, seen);
         let both = seen[0] | seen[1];
         let bits =
             |op: IntOp| Plan::just(move |it| it.bitwise(op, values)).covering(both, Tags::INT);
         let arithmetic = |int: IntOp, float: FloatOp| {
-            let plan = self.plan_numeric(
-                values,
-                seen,
-                move |it, [a, b]| it.checked(int, a, b),
-                move |it, ab| Ok(it.add(Op::Float(float), &ab)),
-            );
-            match self.bound_of_sum(op, values) {
-                Some(bound) if plan.cases.len() > 1 => {
-                    Plan::just(move |it| Ok(it.sum_of_mixed((int, float), values, bound)))
-                }
-                _ => plan,
-            }
+            self.plan_mixed(float, values, seen).unwrap_or_else(|| {
+                self.plan_numeric(
+                    values,
+                    seen,
+                    move |it, [a, b]| it.checked(int, a, b),
+                    move |it, ab| Ok(it.add(Op::Float(float), &ab)),
+                )
+            })
         };
         let wrapping = |int: IntOp, float: FloatOp| {
             self.plan_numeric(

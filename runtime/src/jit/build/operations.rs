@@ -82,7 +82,10 @@ impl Builder {
             Operation::Field(name) => self.plan_field(name, a, seen[0]),
             Operation::SetField(name) => self.plan_set_field(name, [a, b], [seen[0], seen[1]]),
             Operation::Unpack(count) => self.plan_unpack(*count, a, seen[0]),
-            Operation::NewArray => self.plan_new_array(inputs),
+            Operation::NewArray => {
+                self.name_array_site();
+                self.plan_new_array(inputs)
+            }
             Operation::NewTuple => self.plan_new_tuple(inputs),
             Operation::NewStruct(shape) => self.plan_new_struct(*shape, inputs),
             Operation::NewMap => Plan::default(),
@@ -104,7 +107,8 @@ impl Builder {
         let value = self.follow(plan, |builder, inline_tags| {
             let spent = builder.site().instr(&builder.frame().function).spent;
             let overwrites = (0..2).any(|i| spent[i] && seen[i].overlaps(OVERWRITABLE));
-            let effects = if overwrites { Effects::ARRAYS } else { effects_of(operation) };
+            let effects =
+                effects_of(operation) | if overwrites { Effects::ARRAYS } else { Effects::NONE };
             let value = builder.generic(inputs, effects, result_of(operation));
             // This guard has the interpreter repeat the operation.
             match operation.has_result()
@@ -121,7 +125,7 @@ impl Builder {
         })?;
         match operation {
             // Float arithmetic takes either type from a mixed array, so any guard is left to the user.
-            _ if self.is_mixed_item(value) => Ok(value),
+            _ if self.is_mixed(value) => Ok(value),
             Operation::Index | Operation::Item | Operation::Field(_) | Operation::Load(_) => {
                 self.speculate(value, self.feedback().result(), Reason::Result)
             }

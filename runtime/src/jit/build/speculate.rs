@@ -83,8 +83,7 @@ impl Builder {
     }
 
     fn narrow(&mut self, value: NodeId, tags: Tags, reason: Reason) -> Built {
-        let sum = if tags == Tags::FLOAT { self.sum_as_float(value) } else { None };
-        let (condition, value) = sum.unwrap_or_else(|| (self.add(Op::Is(tags), &[value]), value));
+        let condition = self.add(Op::Is(tags), &[value]);
         let fact = self.check(condition, reason)?;
         Ok(self.add(Op::Refine(tags.into()), &[value, fact]))
     }

@@ -2,6 +2,7 @@
 //!
 //! The result is made like an array literal, so a chain of operations on points allocates at most its last.
 
+use super::arrays::Opened;
 use super::operations::Plan;
 use super::{Builder, Built};
 use crate::Tags;
@@ -61,14 +62,13 @@ impl Builder {
         let Some(kind) = kind else {
             return Ok(vec![self.expect_float(value, seen)?; len as usize]);
         };
-        let array = self.expect(value, Tags::ARRAY)?;
-        let items = self.items_of(array, kind.into())?;
+        let Opened { array, items, .. } = self.open_to_read(value, kind)?;
         let length = self.load(Place::ArrayLength, &[array]);
         let matches = self.compare_int(length, Comparison::Eq, len.into());
         let items = self.require(items, matches, Reason::Range)?;
         let lane = |index: u32| {
             let index = self.int(index.into());
-            let item = self.load(Place::Item(kind), &[items, index]);
+            let item = self.load(Place::item(kind), &[items, index]);
             self.add(Op::ToFloat, &[item])
         };
         Ok((0..len).map(lane).collect())

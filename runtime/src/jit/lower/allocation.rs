@@ -8,8 +8,8 @@ use super::{Lowering, TRUSTED};
 use crate::Array;
 use crate::heap::{Header, Hole, Kind, SizeClass};
 use crate::jit::helpers;
-use crate::jit::ssa::NodeId;
-use crate::object::{ArrayKind, Record};
+use crate::jit::ssa::{NodeId, Place};
+use crate::object::{ArrayKind, ArraySite, Recoding, Record};
 
 impl Lowering<'_> {
     /// The refill is a safepoint, so the caller must initialise the object before it allocates again.
@@ -48,23 +48,45 @@ impl Lowering<'_> {
         record
     }
 
-    pub(super) fn new_array(&mut self, kind: ArrayKind, items: &[NodeId]) -> Value {
-        let (start, size) = (size_of::<Array>(), kind.item_size());
-        let capacity = if items.is_empty() { Array::EMPTY_BYTES / size } else { items.len() };
-        let array =
-            self.allocate(start + capacity * size, &Header::new(Kind::Array, kind as u8, 0));
-        if kind == ArrayKind::Mixed {
-            self.count_first_ints(array, items);
+    pub(super) fn new_array(&mut self, kind: ArrayKind, inputs: &[NodeId]) -> Value {
+        let (start, size, length) =
+            (size_of::<Array>(), kind.item_size(), inputs.len() / kind.planes());
+        let capacity = if length == 0 { Array::EMPTY_BYTES / size } else { length };
+        let header = Header::new(Kind::Array, kind as u8, 0);
+        let array = self.allocate(start + kind.bytes_for(capacity), &header);
+        for (offset, count) in [(Array::LEN, length), (Array::CAPACITY, capacity)] {
+            let count = self.word_constant(count as u64);
+            self.b.ins().istore32(TRUSTED, count, array, offset);
         }
-        self.store_word(items.len() as u64, array, Array::LEN);
-        self.store_word(capacity as u64, array, Array::CAPACITY);
         let first = self.b.ins().iadd_imm_u(array, start as i64);
         self.b.ins().store(TRUSTED, first, array, Array::ITEMS);
-        items
-            .iter()
-            .enumerate()
-            .for_each(|(i, &item)| self.store_item(kind, item, array, (start + i * size) as i32));
+        let marks = start + capacity * size;
+        let marks_or_site = match kind {
+            ArrayKind::Mixed => self.b.ins().iadd_imm_u(array, marks as i64),
+            _ => self.word_constant(self.array_site().unwrap_or(ArraySite::UNKNOWN).0),
+        };
+        self.b.ins().store(TRUSTED, marks_or_site, array, Array::MARKS_OR_SITE);
+        for (i, item) in inputs.chunks(kind.planes()).enumerate() {
+            self.store_item(Place::item(kind), item[0], array, (start + i * size) as i32);
+            item[1..]
+                .iter()
+                .for_each(|&it| self.store_item(Place::Mark, it, array, (marks + i) as i32));
+        }
         array
+    }
+
+    pub(super) fn array_site(&self) -> Option<ArraySite> {
+        self.graph.array_sites.get(&self.source?).copied()
+    }
+
+    pub(super) fn recode(&mut self, array: NodeId, recoding: Recoding) {
+        let array = self.word(array);
+        let kind = self.b.ins().uload8(I64, TRUSTED, array, Header::VARIANT);
+        let applies = self.b.ins().band_imm_u(kind, i64::from(recoding.from()));
+        self.rarely(applies, true, |it, next| {
+            it.call_preserving(helpers::recode as _, array, recoding as u64);
+            it.b.ins().jump(next, &[]);
+        });
     }
 
     pub(super) fn room(&mut self, id: NodeId) -> Value {
@@ -89,13 +111,13 @@ impl Lowering<'_> {
     fn take_kind(&mut self, array: Value, kind: ArrayKind, [done, otherwise]: [Block; 2]) {
         let actual = self.b.ins().uload8(I64, TRUSTED, array, Header::VARIANT);
         let [length, capacity] = [Array::LEN, Array::CAPACITY]
-            .map(|offset| self.b.ins().load(I64, TRUSTED, array, offset));
+            .map(|offset| self.b.ins().uload32(TRUSTED, array, offset));
         let less_one = self.b.ins().iadd_imm_s(capacity, -1);
         let is_modest = self.b.ins().icmp_imm_u(IntCC::UnsignedLessThan, less_one, 1 << 24);
         let is_empty = self.b.ins().icmp_imm_u(IntCC::Equal, length, 0);
         let may_change = self.b.ins().band(is_empty, is_modest);
         for from in [ArrayKind::Ints, ArrayKind::Values] {
-            if from != kind && from.item_size() >= kind.item_size() {
+            if ![from, ArrayKind::Mixed].contains(&kind) && from.item_size() >= kind.item_size() {
                 let is_from = self.b.ins().icmp_imm_u(IntCC::Equal, actual, from as i64);
                 let changes = self.b.ins().band(may_change, is_from);
                 let [change, next] = [(); 2].map(|()| self.next_block());
@@ -103,7 +125,7 @@ impl Lowering<'_> {
                 self.b.switch_to_block(change);
                 let scale = (from.item_size() / kind.item_size()) as i64;
                 let capacity = self.b.ins().imul_imm_u(capacity, scale);
-                self.b.ins().store(TRUSTED, capacity, array, Array::CAPACITY);
+                self.b.ins().istore32(TRUSTED, capacity, array, Array::CAPACITY);
                 let kind = self.word_constant(kind as u64);
                 self.b.ins().istore8(TRUSTED, kind, array, Header::VARIANT);
                 self.b.ins().jump(done, &[]);
@@ -119,7 +141,7 @@ impl Lowering<'_> {
         let tests = |it: &mut Self| {
             let actual = it.b.ins().uload8(I64, TRUSTED, array, Header::VARIANT);
             let [length, capacity] = [Array::LEN, Array::CAPACITY]
-                .map(|offset| it.b.ins().load(I64, TRUSTED, array, offset));
+                .map(|offset| it.b.ins().uload32(TRUSTED, array, offset));
             (
                 it.b.ins().icmp_imm_u(IntCC::Equal, actual, kind as i64),
                 it.b.ins().icmp(IntCC::UnsignedLessThan, length, capacity),

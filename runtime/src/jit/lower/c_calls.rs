@@ -1,6 +1,5 @@
 //! Calls of C functions, for machine code and for the interpreter's thunks alike.
 
-use cranelift_codegen::ir::condcodes::FloatCC;
 use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, Value};
 use cranelift_codegen::isa::{CallConv, TargetIsa};
@@ -57,12 +56,6 @@ fn call(
         (Some(CType::I8 | CType::I16 | CType::I32), Some(result)) => b.ins().sextend(I64, result),
         (Some(CType::U8 | CType::U16 | CType::U32), Some(result)) => b.ins().uextend(I64, result),
         (Some(CType::F32), Some(result)) => b.ins().fpromote(F64, result),
-        // As `Value::outside_float`. Promotion has the same effect on a signalling NaN.
-        (Some(CType::F64), Some(result)) => {
-            let (is_nan, nan) =
-                (b.ins().fcmp(FloatCC::Unordered, result, result), b.ins().f64const(f64::NAN));
-            b.ins().select(is_nan, nan, result)
-        }
         (_, Some(result)) => result,
         (_, None) => b.ins().iconst(I64, 0),
     }

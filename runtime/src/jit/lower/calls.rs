@@ -95,6 +95,10 @@ impl Lowering<'_> {
     /// The nodes that may fail, and say so with a tag of zero.
     pub(super) fn call(&mut self, id: NodeId) -> Held {
         let node = &self.graph[id];
+        if let Some(site) = self.array_site() {
+            let address = self.word_constant(self.addresses.array_site);
+            self.store_word(site.0, address, 0);
+        }
         let helper = |it: &mut Self, function: *const (), details: [u64; 2]| {
             let [vm, first, second] =
                 [it.addresses.vm, details[0], details[1]].map(|word| it.word_constant(word));

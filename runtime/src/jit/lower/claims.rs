@@ -12,7 +12,7 @@ use super::{Lowering, TRUSTED};
 use crate::heap::Header;
 use crate::jit::helpers;
 use crate::jit::ssa::{Detail, IntOp, NodeId, Op, Place, Type};
-use crate::object::{ArrayKind, Record};
+use crate::object::{ArrayKind, ArrayKinds, Record};
 use crate::{Array, Closure, Matrix, Str, Tags};
 
 /// What is claimed, in words. Machine code holds its address.
@@ -50,6 +50,7 @@ impl Lowering<'_> {
                 let fits = self.b.ins().fcmp(FloatCC::LessThan, magnitude, limit);
                 self.assert(id, fits, &"a float fits an int");
             }
+            Op::Mixed { bits } => self.assert_mixed(id, bits),
             Op::Load(place) => self.assert_address(id, place),
             Op::Store { place, keeps_tag } => {
                 self.assert_address(id, place);
@@ -92,7 +93,7 @@ impl Lowering<'_> {
             Place::Field { shape, .. } => {
                 return self.assert_detail(id, base, Detail::Shape(shape));
             }
-            Place::Item(kind) => return self.assert_item(id, kind),
+            Place::Item(_) | Place::Mark => return self.assert_item(id, place),
             Place::Frozen { slot, .. } | Place::Variable { slot, .. } => {
                 (self.word_constant(slot.into()), self.count_of(base))
             }
@@ -110,7 +111,7 @@ impl Lowering<'_> {
     }
 
     /// An access whose items came through a phi has no array to ask, and is passed over.
-    fn assert_item(&mut self, id: NodeId, kind: ArrayKind) {
+    fn assert_item(&mut self, id: NodeId, place: Place) {
         let graph = self.graph;
         let (node, items) = (&graph[id], &graph[graph[id].inputs[0]]);
         let is_store = matches!(node.op, Op::Store { .. });
@@ -120,33 +121,59 @@ impl Lowering<'_> {
                 let [rows, cols] = [Matrix::ROWS, Matrix::COLS].map(|at| self.word_at(matrix, at));
                 self.b.ins().imul(rows, cols)
             }
-            Op::Load(Place::ArrayItems) => {
+            Op::Load(Place::ArrayItems | Place::ArrayMarks { .. }) => {
                 let array = self.word(items.inputs[0]);
-                self.assert_storage(id, array, kind);
+                self.assert_storage(id, array, place);
                 // A push stores before it counts the item.
-                self.word_at(array, if is_store { Array::CAPACITY } else { Array::LEN })
+                self.b.ins().uload32(
+                    TRUSTED,
+                    array,
+                    if is_store { Array::CAPACITY } else { Array::LEN },
+                )
             }
             _ => return,
         };
         let first = self.word(node.inputs[1]);
         self.assert_below(id, first, length);
-        if graph[if is_store { node.inputs[2] } else { id }].ty == Type::FLOAT_PAIR {
+        if graph[if is_store { node.inputs[2] } else { id }].ty.detail == Detail::Pair {
             let second = self.b.ins().iadd_imm_s(first, 1);
             self.assert_below(id, second, length);
         }
     }
 
-    fn assert_storage(&mut self, id: NodeId, array: Value, kind: ArrayKind) {
-        let (used, actual) =
-            (self.word(self.graph[id].inputs[0]), self.word_at(array, Array::ITEMS));
+    fn assert_storage(&mut self, id: NodeId, array: Value, place: Place) {
+        let used = self.word(self.graph[id].inputs[0]);
+        let actual_kind = self.b.ins().uload8(I64, TRUSTED, array, Header::VARIANT);
+        let (actual, kinds) = match place {
+            Place::Item(ArrayKind::Floats) => {
+                (self.word_at(array, Array::ITEMS), ArrayKinds::OF_FLOATS)
+            }
+            Place::Item(kind) => (self.word_at(array, Array::ITEMS), kind.into()),
+            _ => {
+                let is_mixed = self.b.ins().band_imm_u(actual_kind, ArrayKind::Mixed as i64);
+                let (marks, none) =
+                    (self.word_at(array, Array::MARKS_OR_SITE), self.word_constant(0));
+                (self.b.ins().select(is_mixed, marks, none), ArrayKinds::OF_FLOATS)
+            }
+        };
         let is_current = self.b.ins().icmp(IntCC::Equal, used, actual);
         self.assert(id, is_current, &"an array's items have not moved");
-
-        let is_alike = |&other: &ArrayKind| Place::Item(kind).overlaps(Place::Item(other));
-        let alike = ArrayKind::ALL.into_iter().filter(is_alike).fold(0, |all, it| all | it as i64);
-        let actual = self.b.ins().uload8(I64, TRUSTED, array, Header::VARIANT);
-        let common = self.b.ins().band_imm_u(actual, alike);
+        let common = self.b.ins().band_imm_u(actual_kind, i64::from(kinds.0));
         self.assert(id, common, &"an array has its kind");
+    }
+
+    fn assert_mixed(&mut self, id: NodeId, bits: u8) {
+        let inputs = &self.graph[id].inputs;
+        let (is_int, float, int) = (self.truth(inputs[0]), self.word(inputs[1]), self.int_in(id));
+        let again = self.b.ins().fcvt_from_sint(F64, int);
+        let again = self.cast(again, I64);
+        let magnitude = self.b.ins().iabs(int);
+        let [excess, difference] =
+            [self.b.ins().ushr_imm_u(magnitude, i64::from(bits)), self.b.ins().bxor(again, float)];
+        let wrong = self.b.ins().bor(excess, difference);
+        let is_right = self.b.ins().icmp_imm_u(IntCC::Equal, wrong, 0);
+        let holds = self.b.ins().icmp(IntCC::UnsignedLessThanOrEqual, is_int, is_right);
+        self.assert(id, holds, &"a float that is marked as an int is a small one");
     }
 
     fn assert_same_tag(&mut self, id: NodeId, place: Place) {

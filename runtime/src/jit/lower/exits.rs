@@ -14,6 +14,7 @@ use crate::Tags;
 use crate::jit::Unit;
 use crate::jit::exit_table::{CULPRIT_SHIFT, ExitPoint, Layout, Made, Saved};
 use crate::jit::ssa::{NodeId, Op, State};
+use crate::object::ArrayKind;
 
 impl Lowering<'_> {
     pub(super) fn guard(&mut self, id: NodeId) {
@@ -23,7 +24,7 @@ impl Lowering<'_> {
     }
 
     /// Only under the stress switch.
-    pub(super) fn fail_at_random(&mut self, id: NodeId) {
+    fn fail_at_random(&mut self, id: NodeId) {
         if let Some(fuse) = self.addresses.fuse {
             let address = self.word_constant(fuse);
             let before = self.b.ins().load(I64, TRUSTED, address, 0);
@@ -127,6 +128,7 @@ impl Lowering<'_> {
             let made = match graph[removed.allocation].op {
                 Op::New(kind) => Made::Record(kind),
                 Op::Prefix => Made::Prefix,
+                Op::NewArray(ArrayKind::Mixed) => Made::MixedArray,
                 _ => Made::Array,
             };
             (made, removed.contents.iter().map(|&value| save(value)).collect())

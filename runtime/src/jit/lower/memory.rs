@@ -1,14 +1,14 @@
 //! Loads and stores, with the layouts that the objects declare.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{F64, I8, I32, I64};
+use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::values::Held;
 use super::{Lowering, TRUSTED, UNALIGNED};
 use crate::heap::Header;
 use crate::jit::helpers;
-use crate::jit::ssa::{NodeId, Place};
+use crate::jit::ssa::{Detail, NodeId, Op, Place};
 use crate::object::{ArrayKind, Entry, Record};
 use crate::{Array, Function, Key, Map, Matrix, Str, Tag, Tags};
 
@@ -31,9 +31,9 @@ impl Lowering<'_> {
         let base = self.word(inputs[0]);
         let word = |it: &mut Self, offset: i32| it.b.ins().load(I64, TRUSTED, base, offset);
         Held::Bare(match place {
-            Place::Item(kind) => {
-                let address = self.item_address(base, inputs[1], kind.item_size());
-                return self.load_item(id, kind, address);
+            Place::Item(_) | Place::Mark => {
+                let (address, class) = (self.unboxed_address(place, inputs), self.payload_type(id));
+                self.b.ins().load(class, UNALIGNED, address, 0)
             }
             Place::Link => word(self, Record::LINK),
             Place::SlotCount => self.b.ins().uload32(TRUSTED, base, Header::COUNT),
@@ -42,9 +42,16 @@ impl Lowering<'_> {
                 base,
                 if tail { Function::TAIL_ARITY } else { Function::PLAIN_ARITY },
             ),
-            Place::ArrayLength => word(self, Array::LEN),
+            Place::ArrayLength => self.b.ins().uload32(TRUSTED, base, Array::LEN),
             Place::ArrayKind(_) => self.b.ins().uload8(I64, TRUSTED, base, Header::VARIANT),
             Place::ArrayItems => word(self, Array::ITEMS),
+            Place::ArrayMarks { or_floats: false } => word(self, Array::MARKS_OR_SITE),
+            Place::ArrayMarks { or_floats: true } => {
+                let kind = self.b.ins().uload8(I32, TRUSTED, base, Header::VARIANT);
+                let is_mixed = self.b.ins().icmp_imm_u(IntCC::Equal, kind, ArrayKind::Mixed as i64);
+                let (marks, none) = (word(self, Array::MARKS_OR_SITE), self.word_constant(0));
+                self.b.ins().select(is_mixed, marks, none)
+            }
             Place::MatrixRows => word(self, Matrix::ROWS),
             Place::MatrixCols => word(self, Matrix::COLS),
             Place::MatrixItems => word(self, Matrix::ITEMS),
@@ -92,12 +99,20 @@ impl Lowering<'_> {
         })
     }
 
-    fn load_item(&mut self, id: NodeId, kind: ArrayKind, address: Value) -> Held {
-        match kind {
-            ArrayKind::Mixed => self.load_mixed(id, address),
+    fn unboxed_address(&mut self, place: Place, inputs: &[NodeId]) -> Value {
+        let (base, index) = (self.word(inputs[0]), self.word(inputs[1]));
+        match place {
+            Place::Item(kind) => self.scaled(base, index, kind.item_size()),
+            _ if self.graph[inputs[0]].op == Op::Load(Place::ArrayMarks { or_floats: false }) => {
+                self.b.ins().iadd(base, index)
+            }
+            // With no marks, every index leads to the same few zeros. All but the `and` can leave a loop.
             _ => {
-                let ty = self.payload_type(id);
-                Held::Bare(self.b.ins().load(ty, UNALIGNED, address, 0))
+                let zeros = self.word_constant(self.addresses.no_marks);
+                let (base, mask) =
+                    (self.b.ins().select(base, base, zeros), self.b.ins().bmask(I64, base));
+                let index = self.b.ins().band(index, mask);
+                self.b.ins().iadd(base, index)
             }
         }
     }
@@ -164,18 +179,14 @@ impl Lowering<'_> {
         let owner = inputs.get(place.address_inputs() + 1).copied().unwrap_or(inputs[0]);
         let (address, offset) = match (self.slot_address(place, inputs), place) {
             (Some(slot), _) => slot,
-            (_, Place::ArrayLength) => return self.store_payload(value, base, Array::LEN),
-            (_, Place::ArrayKind(_)) => {
-                let kind = self.word(value);
-                self.b.ins().istore8(TRUSTED, kind, base, Header::VARIANT);
+            (_, Place::ArrayLength) => {
+                let length = self.word(value);
+                self.b.ins().istore32(TRUSTED, length, base, Array::LEN);
                 return;
             }
-            (_, Place::Item(kind)) => {
-                let address = self.item_address(base, inputs[1], kind.item_size());
-                return match kind {
-                    ArrayKind::Mixed => self.store_mixed(value, address, owner),
-                    _ => self.store_item(kind, value, address, 0),
-                };
+            (_, Place::Item(_) | Place::Mark) => {
+                let address = self.unboxed_address(place, inputs);
+                return self.store_item(place, value, address, 0);
             }
             _ => unreachable!("{place:?} is never stored to"),
         };
@@ -189,15 +200,13 @@ impl Lowering<'_> {
         }
     }
 
-    /// A mixed array's count of ints is left to the caller.
-    pub(super) fn store_item(&mut self, kind: ArrayKind, value: NodeId, base: Value, offset: i32) {
-        let item = match kind {
-            ArrayKind::Values => return self.store_value(value, base, offset),
-            ArrayKind::Bools => self.payload_as(value, I8),
-            ArrayKind::Floats if self.payload_type(value).is_vector() => self.pair_to_store(value),
-            ArrayKind::Floats => self.payload_as(value, F64),
-            ArrayKind::Mixed => self.mixed_item(value),
-            _ => self.word(value),
+    pub(super) fn store_item(&mut self, place: Place, value: NodeId, base: Value, offset: i32) {
+        let item = match place {
+            _ if self.graph[value].ty.detail == Detail::Pair => self.payload(value),
+            Place::Item(ArrayKind::Values) => return self.store_value(value, base, offset),
+            Place::Item(ArrayKind::Floats) => self.payload_as(value, F64),
+            Place::Item(ArrayKind::Ints) => self.word(value),
+            _ => self.truth(value),
         };
         self.b.ins().store(UNALIGNED, item, base, offset);
     }

@@ -3,7 +3,7 @@
 //! | File | Job |
 //! |---|---|
 //! | [`values`] | How a node's type decides the machine values that hold it |
-//! | [`numbers`], [`memory`], [`mixed`], [`allocation`], [`calls`], [`c_calls`] | The ops |
+//! | [`numbers`], [`memory`], [`allocation`], [`calls`], [`c_calls`] | The ops |
 //! | [`exits`] | The cold paths back to the interpreter |
 //! | [`claims`] | The assertions of the testing switch |
 //! | [`stubs`] | The few pieces of machine code that all compilations share |
@@ -16,7 +16,6 @@ mod calls;
 mod claims;
 mod exits;
 mod memory;
-mod mixed;
 mod numbers;
 pub(super) mod stubs;
 mod values;
@@ -65,8 +64,6 @@ pub(super) fn lower(
         native: isa.default_call_conv(),
         parameters: Vec::new(),
         held: vec![None; graph.nodes.len()],
-        mixed_items: FxHashMap::default(),
-        unconverted: FxHashMap::default(),
         prefers_float: values::payloads_used_as_floats(graph),
         blocks: FxHashMap::default(),
         loop_depths: vec![0; graph.blocks.len()],
@@ -95,10 +92,6 @@ struct Lowering<'a> {
     native: CallConv,
     parameters: Vec<Value>,
     held: Vec<Option<Held>>,
-    /// The bits that each load from a mixed array has read.
-    mixed_items: FxHashMap<NodeId, Value>,
-    /// The same bits taken for floats, and the pairs that are computed from such.
-    unconverted: FxHashMap<NodeId, Value>,
     prefers_float: fixedbitset::FixedBitSet,
     blocks: FxHashMap<BlockId, Block>,
     loop_depths: Vec<u32>,
@@ -165,6 +158,7 @@ impl Lowering<'_> {
             }
             Op::Refine(_) => return Some(self.converted(inputs[0], id)),
             Op::Select => return Some(self.select(id)),
+            Op::Mixed { .. } => return Some(self.mixed(id)),
             Op::Keep => return Some(self.keep(id)),
             Op::Load(place) => return Some(self.load(id, place)),
             Op::Generic { .. } | Op::CallBuiltin { .. } | Op::Call { .. } | Op::Prefix => {
@@ -172,7 +166,6 @@ impl Lowering<'_> {
             }
             Op::New(kind) => self.new_record(kind, inputs),
             Op::NewArray(kind) => self.new_array(kind, inputs),
-            Op::HasInnerInts => self.has_inner_ints(inputs[0]),
             Op::Room => self.room(id),
             Op::Random => self.random(),
             Op::CallC { address, signature, .. } => self.call_c(id, address, signature),
@@ -194,7 +187,6 @@ impl Lowering<'_> {
             Op::Guard => self.guard(id),
             // These are nothing but their preconditions.
             Op::Assert | Op::AssertWithin(..) => {}
-            Op::GuardSomeFloat => self.guard_some_float(id),
             Op::Poll { stack } => {
                 // An atomic load, so that Cranelift does not take it for the same in every iteration.
                 let address = self.word_constant(self.addresses.stop_word);
@@ -208,7 +200,7 @@ impl Lowering<'_> {
                 self.exit_if(id, must_leave, true);
             }
             Op::Store { place, keeps_tag } => self.store(place, keeps_tag, &node.inputs),
-            Op::Mix { if_uniform, .. } => self.mix(node.inputs[0], if_uniform),
+            Op::Recode { recoding, .. } => self.recode(node.inputs[0], recoding),
             Op::MakeRoom(kind) => self.make_room(id, kind),
             Op::Jump => {
                 let target = &self.graph[successors[0]];

@@ -1,20 +1,24 @@
 //! Arithmetic, comparison and logic.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F32, F64, F64X2, I64};
+use cranelift_codegen::ir::types::{F32, F64, F64X2, I16, I64, I64X2};
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::{Lowering, TRUSTED};
 use crate::bytecode::Comparison;
-use crate::jit::ssa::{FloatOp, IntOp, NodeId, Op};
+use crate::jit::ssa::{FloatOp, IntOp, NodeId, Op, Type};
 use crate::ops::Rounding;
-use crate::{Random, Tags};
+use crate::{Array, Random, Tags};
+
+/// A pair of bools that are both true.
+const BOTH: i64 = 0x0101;
 
 impl Lowering<'_> {
     pub(super) fn compute(&mut self, id: NodeId) -> Value {
         let node = &self.graph[id];
         let (a, b) = (node.inputs[0], node.inputs[node.inputs.len() - 1]);
         match node.op {
+            _ if node.ty == Type::BOOL_PAIR || node.op == Op::Both => self.on_bool_pairs(id),
             Op::Is(tags) => self.has_tag(a, tags),
             Op::Same => self.same(a, b),
             Op::Not => {
@@ -50,7 +54,11 @@ impl Lowering<'_> {
             }
             Op::Float(op) => self.float(id, op),
             Op::ToFloat => self.to_float(a),
-            Op::Payload => self.word(a),
+            Op::FitsMixed { signed } => {
+                let (is_int, bits, zero) = (self.truth(a), self.word(b), self.word_constant(0));
+                let bits = self.b.ins().select(is_int, bits, zero);
+                self.is_small_float(bits, signed)
+            }
             // From 2^53 to 2^63 in magnitude, which is a range of the bits without the sign.
             Op::MayBeRounded => {
                 let [least, most] = [53, 63].map(|power| 2f64.powi(power).to_bits() << 1);
@@ -73,6 +81,50 @@ impl Lowering<'_> {
             }
             op => unreachable!("{op:?} is not arithmetic"),
         }
+    }
+
+    fn on_bool_pairs(&mut self, id: NodeId) -> Value {
+        let node = &self.graph[id];
+        let [a, b] = [0, node.inputs.len() - 1].map(|i| self.payload(node.inputs[i]));
+        match node.op {
+            Op::Not => self.b.ins().bxor_imm_u(a, BOTH),
+            Op::And => self.b.ins().band(a, b),
+            Op::Or => self.b.ins().bor(a, b),
+            Op::Both => self.b.ins().icmp_imm_u(IntCC::Equal, a, BOTH),
+            Op::Splat => {
+                let first = self.b.ins().uextend(I16, a);
+                self.b.ins().imul_imm_u(first, BOTH)
+            }
+            Op::CompareFloats(comparison) => {
+                let lanes = self.b.ins().fcmp(codes(comparison).1, a, b);
+                self.lanes_to_bytes(lanes)
+            }
+            Op::FitsMixed { signed } => {
+                let bits = self.cast(b, I64X2);
+                let lanes = self.is_small_float(bits, signed);
+                let (is_small, is_float) =
+                    (self.lanes_to_bytes(lanes), self.b.ins().bxor_imm_u(a, BOTH));
+                self.b.ins().bor(is_small, is_float)
+            }
+            op => unreachable!("{op:?} gives no pair of bools"),
+        }
+    }
+
+    fn lanes_to_bytes(&mut self, lanes: Value) -> Value {
+        let bits = self.b.ins().vhigh_bits(I16, lanes);
+        let spread = self.b.ins().imul_imm_u(bits, 0x81);
+        self.b.ins().band_imm_u(spread, BOTH)
+    }
+
+    /// For the bits of a float, or of a pair. Magnitudes are in the order of their bits.
+    fn is_small_float(&mut self, bits: Value, signed: bool) -> Value {
+        let limit = ((1u64 << Array::MIXED_INT_BITS) as f64).to_bits();
+        let mut limit = self.word_constant(limit << u8::from(signed));
+        if self.b.func.dfg.value_type(bits).is_vector() {
+            limit = self.b.ins().splat(I64X2, limit);
+        }
+        let bits = if signed { self.b.ins().iadd(bits, bits) } else { bits };
+        self.b.ins().icmp(IntCC::UnsignedLessThan, bits, limit)
     }
 
     fn same(&mut self, a: NodeId, b: NodeId) -> Value {
@@ -149,17 +201,7 @@ impl Lowering<'_> {
 
     fn float(&mut self, id: NodeId, op: FloatOp) -> Value {
         let (ty, inputs) = (self.payload_type(id), &self.graph[id].inputs);
-        let exact = Vec::from_iter(inputs.iter().map(|&input| self.payload_as(input, ty)));
-        if ty.is_vector() && inputs.iter().any(|input| self.unconverted.contains_key(input)) {
-            let hope = |(input, exact)| *self.unconverted.get(input).unwrap_or(exact);
-            let hoped = Vec::from_iter(inputs.iter().zip(&exact).map(hope));
-            let hoped = self.float_op(op, &hoped);
-            self.unconverted.insert(id, hoped);
-        }
-        self.float_op(op, &exact)
-    }
-
-    fn float_op(&mut self, op: FloatOp, x: &[Value]) -> Value {
+        let x = Vec::from_iter(inputs.iter().map(|&input| self.payload_as(input, ty)));
         let ins = self.b.ins();
         match op {
             FloatOp::Add => ins.fadd(x[0], x[1]),
@@ -208,9 +250,6 @@ impl Lowering<'_> {
         };
         if self.graph[number].ty.is(Tags::INT) {
             return convert(self);
-        }
-        if let Some(float) = self.mixed_to_float(number) {
-            return float;
         }
         let (is_int, float) = (self.has_tag(number, Tags::INT), self.payload_as(number, F64));
         self.unless_rarely(is_int, float, convert)

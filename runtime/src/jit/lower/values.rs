@@ -5,13 +5,13 @@
 //! makes unreachable, and whose types make no sense, still compiles.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{F64, F64X2, I8, I64};
+use cranelift_codegen::ir::types::{F64, F64X2, I8, I16, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder, MemFlagsData, Value};
 use fixedbitset::FixedBitSet;
 
 use super::{Lowering, TRUSTED};
-use crate::jit::ssa::{Graph, NodeId, Op, Place, Type};
-use crate::object::ArrayKind;
+use crate::jit::ssa::{Graph, NodeId, Op, Type};
+use crate::object::mixed::INT_IN_LOW_BITS;
 use crate::{Tag, Tags};
 
 #[derive(Clone, Copy)]
@@ -54,9 +54,7 @@ pub(super) fn payloads_used_as_floats(graph: &Graph) -> FixedBitSet {
             floats.insert(node.inputs[0].index());
         }
     }
-    // Cranelift selects between floats with a branch.
-    let selects =
-        |id: &NodeId| matches!(graph[*id].op, Op::Select | Op::Load(Place::Item(ArrayKind::Mixed)));
+    let selects = |id: &NodeId| matches!(graph[*id].op, Op::Select | Op::Mixed { .. });
     graph.all_nodes().into_iter().filter(selects).for_each(|id| floats.remove(id.index()));
     floats
 }
@@ -70,6 +68,8 @@ impl Lowering<'_> {
         let ty = self.graph[node].ty;
         match ty.tags.single() {
             _ if ty == Type::FLOAT_PAIR => F64X2,
+            // As in memory: a byte for each.
+            _ if ty == Type::BOOL_PAIR => I16,
             Some(Tag::Float) => F64,
             Some(Tag::Bool) => I8,
             None if self.prefers_float.contains(node.index()) => F64,
@@ -95,7 +95,10 @@ impl Lowering<'_> {
 
     /// The value of `node`, held as that of `user` is.
     pub(super) fn converted(&mut self, node: NodeId, user: NodeId) -> Held {
-        let payload = self.mixed_payload(node, user).unwrap_or_else(|| self.payload(node));
+        let payload = match self.graph[node].op {
+            Op::Mixed { .. } if self.graph[user].ty == Type::INT => self.int_in(node),
+            _ => self.payload(node),
+        };
         self.hold(user, |it| it.tag(node), payload)
     }
 
@@ -109,14 +112,33 @@ impl Lowering<'_> {
     pub(super) fn select(&mut self, id: NodeId) -> Held {
         let inputs = &self.graph[id].inputs;
         let condition = self.truth(inputs[0]);
-        let [a, b] =
-            [inputs[1], inputs[2]].map(|input| self.payload_as(input, self.payload_type(id)));
+        // Cranelift would select between floats with a branch.
+        let class = if self.payload_type(id) == I8 { I8 } else { I64 };
+        let [a, b] = [inputs[1], inputs[2]].map(|input| self.payload_as(input, class));
         let payload = self.b.ins().select(condition, a, b);
         let tag = |it: &mut Self| {
             let (a, b) = (it.tag(inputs[1]), it.tag(inputs[2]));
             it.b.ins().select(condition, a, b)
         };
         self.hold(id, tag, payload)
+    }
+
+    /// Mostly only an exit needs this, and Cranelift then computes it there.
+    pub(super) fn mixed(&mut self, id: NodeId) -> Held {
+        let inputs = &self.graph[id].inputs;
+        let (is_int, int, bits) = (self.truth(inputs[0]), self.int_in(id), self.word(inputs[1]));
+        let payload = self.b.ins().select(is_int, int, bits);
+        let tags = [Tag::Int, Tag::Float].map(|tag| self.word_constant(tag as u64));
+        self.hold(id, |it| it.b.ins().select(is_int, tags[0], tags[1]), payload)
+    }
+
+    /// What a mixed number is if it is an int. A conversion would branch on a float that is out of range.
+    pub(super) fn int_in(&mut self, mixed: NodeId) -> Value {
+        let float = self.payload_as(self.graph[mixed].inputs[1], F64);
+        let offset = self.b.ins().f64const(INT_IN_LOW_BITS);
+        let sum = self.b.ins().fadd(float, offset);
+        let bits = self.cast(sum, I64);
+        self.b.ins().iadd_imm_s(bits, -(INT_IN_LOW_BITS.to_bits() as i64))
     }
 
     /// The payload, in whatever class it is held.
@@ -160,9 +182,6 @@ impl Lowering<'_> {
 
     pub(super) fn has_tag(&mut self, node: NodeId, tags: Tags) -> Value {
         let (tag, wanted) = (self.tag(node), self.graph[node].ty.tags & tags);
-        if let Some(has_tag) = self.mixed_has_tag(node, wanted) {
-            return has_tag;
-        }
         if wanted.single().is_some() {
             return self.b.ins().icmp_imm_u(IntCC::Equal, tag, i64::from(wanted.0));
         }

@@ -43,7 +43,7 @@ fn is_needless(graph: &Graph, copy: NodeId, dominators: &Dominators) -> bool {
     let original = graph.unrefined(graph[copy].inputs[0]);
     let may_change_original = |node: NodeId| match graph[node].op {
         Op::Store { place, .. } if !Effects::ARRAYS.may_change(place) => false,
-        Op::Store { .. } | Op::MakeRoom(_) | Op::Mix { .. } => {
+        Op::Store { .. } | Op::MakeRoom(_) => {
             let array = owner(graph, graph[node].inputs[0]);
             let is_new = graph[array].op.allocates() && is_newer(array);
             !is_new && !are_distinct(graph, array, original)
@@ -51,7 +51,8 @@ fn is_needless(graph: &Graph, copy: NodeId, dominators: &Dominators) -> bool {
         _ => graph.effects(node).overlaps(Effects::ARRAYS),
     };
     let takes = |node: NodeId| graph[node].inputs.iter().any(|&it| owner(graph, it) == copy);
-    let only_reads = |node: NodeId| matches!(graph[node].op, Op::Load(_) | Op::Refine(_));
+    let only_reads =
+        |node: NodeId| matches!(graph[node].op, Op::Load(_) | Op::Refine(_) | Op::Recode { .. });
     let exits_with = |node: NodeId| {
         graph[node]
             .exit

@@ -40,7 +40,6 @@ pub(super) fn remove_scaffolding(graph: &mut Graph) -> usize {
             Op::Refine(Type::ANY) => graph.replace(node, graph[node].inputs[0]),
             Op::Refine(_) | Op::Exact(_) => _ = graph[node].inputs.pop(),
             Op::Jump => graph[node].exit = None,
-            _ if graph.kind_hint(node).is_some() => _ = graph[node].inputs.pop(),
             _ => {}
         }
     }

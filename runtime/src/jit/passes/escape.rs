@@ -16,6 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::memory::owner;
 use crate::jit::ssa::{BlockId, Graph, NodeId, Op, Place, Removed, StateId};
+use crate::object::ArrayKind;
 
 /// An allocation, and the position of one of its inputs.
 type Slot = (NodeId, usize);
@@ -72,7 +73,7 @@ pub(super) fn run(graph: &mut Graph) -> usize {
 
 /// Whether the node is only another name for its first input, or for that array's items.
 fn is_view(graph: &Graph, node: NodeId) -> bool {
-    matches!(graph[node].op, Op::Refine(_) | Op::Load(Place::ArrayItems))
+    matches!(graph[node].op, Op::Refine(_) | Op::Load(Place::ArrayItems | Place::ArrayMarks { .. }))
 }
 
 /// The slot that a load or store accesses, if it is a definite one of an allocation.
@@ -81,8 +82,11 @@ fn slot_of(graph: &Graph, node: NodeId) -> Option<Slot> {
     let object = owner(graph, graph[node].inputs[0]);
     let position = match (place, graph[object].op) {
         (Place::Field { slot, .. } | Place::Variable { slot, .. }, Op::New(_)) => 1 + slot as usize,
-        (Place::Item(kind), Op::NewArray(made)) if kind == made => {
-            graph.as_int(graph[node].inputs[1])?.try_into().ok()?
+        (Place::Item(_) | Place::Mark, Op::NewArray(kind))
+            if place == Place::item(kind) || (place, kind) == (Place::Mark, ArrayKind::Mixed) =>
+        {
+            let index = u32::try_from(graph.as_int(graph[node].inputs[1])?).ok()? as usize;
+            index * kind.planes() + usize::from(place == Place::Mark)
         }
         _ => return None,
     };

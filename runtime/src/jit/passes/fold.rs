@@ -14,7 +14,7 @@
 use crate::bytecode::{BinaryOp, Comparison};
 use crate::heap::Kind;
 use crate::jit::ssa::{Detail, FloatOp, Graph, IntOp, NodeId, Op, Place, Type};
-use crate::object::ArrayKind;
+use crate::object::{ArrayKind, Recoding};
 use crate::{Tag, Tags, Value, ops};
 
 /// Gives an existing node that `node` equals. Failing that, it may rewrite `node` to something cheaper.
@@ -23,14 +23,26 @@ pub(in crate::jit) fn fold(graph: &mut Graph, node: NodeId) -> Option<NodeId> {
     match (op, &inputs[..]) {
         (Op::Guard | Op::Assume, &[condition]) => (graph.as_bool(condition)?).then_some(condition),
         (Op::Refine(Type::ANY), &[value, fact]) => graph.is_constant(fact).then_some(value),
+        (Op::Refine(ty), &[value, _]) if ty.tags == Tags::FLOAT && is_mixed(graph, value) => {
+            Some(graph[value].inputs[1])
+        }
         (Op::Refine(ty), &[value, _]) => {
             (graph[value].ty.meet(ty) == graph[value].ty).then_some(value)
         }
         (Op::Is(tags), &[value]) => {
             let known = graph[value].ty.tags;
-            (known.is_within(tags) || !known.overlaps(tags))
-                .then(|| graph.bool(known.is_within(tags)))
+            if known.is_within(tags) || !known.overlaps(tags) {
+                return Some(graph.bool(known.is_within(tags)));
+            }
+            let is_int = is_mixed(graph, value).then(|| graph[value].inputs[0])?;
+            if tags.contains(Tag::Int) {
+                return Some(is_int);
+            }
+            graph.rewrite(node, Op::Not, &[is_int]);
+            not(graph, node, is_int)
         }
+        (Op::FitsMixed { .. }, &[is_int, _]) => (!graph.as_bool(is_int)?).then(|| graph.bool(true)),
+        (Op::Mixed { .. }, &[is_int, float]) => (!graph.as_bool(is_int)?).then_some(float),
         (Op::Same, &[a, b]) => same(graph, a, b).map(|truth| graph.bool(truth)),
         (Op::Not, &[inner]) => not(graph, node, inner),
         (Op::And | Op::Or, &[a, b]) if a == b => Some(a),
@@ -61,21 +73,24 @@ pub(in crate::jit) fn fold(graph: &mut Graph, node: NodeId) -> Option<NodeId> {
             Some(graph.bool(result.is_some()))
         }
         (Op::Float(float_op), _) => floats(graph, node, float_op, &inputs),
-        (Op::Payload, &[x]) => (graph[x].ty.tags == Tags::INT).then_some(x),
         (Op::ToFloat, &[x]) if graph[x].ty.is(Tags::FLOAT) => Some(x),
+        (Op::ToFloat, &[x]) if is_mixed(graph, graph.unrefined(x)) => {
+            Some(graph[graph.unrefined(x)].inputs[1])
+        }
         (Op::ToFloat, &[x]) => Some(graph.constant(Value::float(graph.scalar(x)?.to_float()?))),
-        (_, [access @ .., kind]) if graph.kind_hint(node).is_some() => {
-            if graph.as_int(*kind) == Some(ArrayKind::Floats as i64) {
-                let place = Place::Item(ArrayKind::Floats);
-                let plain = if let Op::Load(_) = op { Op::Load(place) } else { Op::store(place) };
-                graph.rewrite(node, plain, access);
-                graph[node].ty = graph.infer(node);
-            }
-            None
+        (Op::Recode { recoding, .. }, &[array]) => {
+            let made = graph[graph.unrefined(array)].op;
+            let wanted =
+                if recoding == Recoding::Narrow { ArrayKind::Floats } else { ArrayKind::Mixed };
+            (made == Op::NewArray(wanted)).then(|| graph.bool(true))
         }
         (Op::Load(place), address) => load(graph, node, place, address),
         _ => None,
     }
+}
+
+fn is_mixed(graph: &Graph, value: NodeId) -> bool {
+    matches!(graph[value].op, Op::Mixed { .. })
 }
 
 fn same(graph: &Graph, a: NodeId, b: NodeId) -> Option<bool> {

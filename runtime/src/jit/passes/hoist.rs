@@ -17,6 +17,7 @@
 
 use super::memory::{Location, Writes};
 use crate::jit::ssa::{Dominators, Graph, Loop, NodeId, Op, Place, Reason, find_loops};
+use crate::object::Recoding;
 
 pub(super) fn run(graph: &mut Graph) -> usize {
     let dominators = Dominators::of(graph);
@@ -24,14 +25,14 @@ pub(super) fn run(graph: &mut Graph) -> usize {
 }
 
 pub(super) fn out_of(graph: &mut Graph, it: &Loop, dominators: &Dominators) -> usize {
-    let mixes = |graph: &Graph| {
+    let recodings = |graph: &Graph| {
         let nodes = graph.nodes_in(&it.blocks);
-        nodes.into_iter().filter(|&node| matches!(graph[node].op, Op::Mix { .. })).count()
+        nodes.into_iter().filter(|&node| matches!(graph[node].op, Op::Recode { .. })).count()
     };
-    let before = mixes(graph);
+    let before = recodings(graph);
     let hoisted = sweep(graph, it, dominators);
-    // Once the arrays have been mixed, the checks of their kinds can follow.
-    if mixes(graph) < before { hoisted + sweep(graph, it, dominators) } else { hoisted }
+    // Once the arrays have been recoded, the checks of their kinds can follow.
+    if recodings(graph) < before { hoisted + sweep(graph, it, dominators) } else { hoisted }
 }
 
 fn sweep(graph: &mut Graph, it: &Loop, dominators: &Dominators) -> usize {
@@ -45,7 +46,7 @@ fn sweep(graph: &mut Graph, it: &Loop, dominators: &Dominators) -> usize {
                 .as_ref()
                 .zip(Location::of(graph, node))
                 .is_some_and(|(writes, it)| !writes.may_change(graph, it)),
-            (Op::Mix { movable, .. }, _) => {
+            (Op::Recode { movable, .. }, _) => {
                 let may_go_back = |it: &Writes| it.effects.may_change(Place::ArrayItems);
                 movable && !writes.as_ref().is_none_or(may_go_back)
             }
@@ -62,6 +63,10 @@ fn sweep(graph: &mut Graph, it: &Loop, dominators: &Dominators) -> usize {
             {
                 graph[node].exit =
                     graph[node].exit.zip(entry_state).map(|(exit, state)| exit.moved_to(state));
+                // An outer loop may be the one that replaces the last ints.
+                if let Op::Recode { recoding: Recoding::Narrow, movable } = &mut graph[node].op {
+                    *movable = false;
+                }
                 graph.place_before_end(it.preheader, node);
                 hoisted += 1;
             } else {

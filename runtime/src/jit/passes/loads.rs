@@ -82,11 +82,7 @@ fn learn(known: &mut Known, location: Location, value: NodeId) {
 }
 
 fn learn_kind(graph: &mut Graph, known: &mut Known, base: NodeId, kind: ArrayKind) {
-    // What is made as a mixed array may be one of floats.
-    let has_int = matches!(graph[base].op, Op::NewArray(_))
-        && graph[base].inputs.iter().any(|&item| graph[item].ty == Type::INT);
-    let exact = (kind != ArrayKind::Mixed || has_int).then_some(Grain::Exact);
-    for grain in [Grain::FloatsAsMixed, Grain::NumbersAsOne].into_iter().chain(exact) {
+    for grain in [Grain::Exact, Grain::MixedAsFloats, Grain::NumbersAsOne] {
         learn(
             known,
             Location { place: Place::ArrayKind(grain), base, index: None },
@@ -139,7 +135,7 @@ impl Loads {
                 learn(
                     known,
                     whole(Place::ArrayLength, node),
-                    graph.int(graph[node].inputs.len() as i64),
+                    graph.int((graph[node].inputs.len() / kind.planes()) as i64),
                 );
             }
             (Op::MakeRoom(kind), _) => {

@@ -33,7 +33,9 @@ impl Location {
 pub(super) fn owner(graph: &Graph, node: NodeId) -> NodeId {
     let node = graph.unrefined(node);
     match graph[node].op {
-        Op::Load(Place::ArrayItems | Place::MatrixItems) => graph.unrefined(graph[node].inputs[0]),
+        Op::Load(Place::ArrayItems | Place::ArrayMarks { .. } | Place::MatrixItems) => {
+            graph.unrefined(graph[node].inputs[0])
+        }
         _ => node,
     }
 }

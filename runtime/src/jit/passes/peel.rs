@@ -34,8 +34,12 @@ fn is_worth_peeling(graph: &Graph, it: &Loop) -> bool {
             |node: NodeId| graph[node].op.is_pure() || matches!(graph[node].op, Op::Load(_));
         nodes.iter().copied().filter(is_use).all(|node| node == phi || only_looks(node))
     };
+    // An object that was merged at the header is made there, and the new entry could not name it.
+    let is_known_on_entry =
+        |value| it.is_invariant(graph, value) || graph[it.header].phis.contains(&value);
     copy::is_small(graph, it)
-        && poll_of(graph, it).is_some()
+        && poll_of(graph, it)
+            .is_some_and(|poll| graph[poll.state].real_values().all(is_known_on_entry))
         && graph[it.header].phis.iter().any(|&phi| {
             let next = graph.unrefined(graph[phi].inputs[1]);
             matches!(graph[next].op, Op::New(_)) && is_only_carried(next, phi)

@@ -37,10 +37,9 @@ pub(super) fn run(graph: &mut Graph) -> usize {
         let Some((counted, state)) = Counted::of(graph, it).zip(it.entry_state(graph)) else {
             continue;
         };
-        if graph
-            .as_int(counted.step)
-            .map_or(!counted.rises(), |step| (step > 0) != counted.rises() || step == i64::MIN)
-        {
+        if graph.as_int(counted.step).map_or(!counted.rises(), |step| {
+            (step > 0) != counted.rises() || [0, i64::MIN].contains(&step)
+        }) {
             continue;
         }
         let mut ends = Ends {

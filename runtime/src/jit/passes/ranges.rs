@@ -14,8 +14,8 @@
 //!
 //! An interval holds only where its node stands, and none is kept from one run to the next. A check that
 //! is dropped leaves an `assume` in its place, so what relied on it stays below the comparisons that
-//! proved it. An unsigned division needs none: it is defined for any dividend, and only its users, which
-//! stay where they are, take it for the signed one.
+//! proved it. An unsigned division needs none: wherever it is moved to it is defined, and gets the range
+//! of what it really computes. It stands for the signed one only in the code that the comparisons lead to.
 
 use rustc_hash::FxHashMap;
 

@@ -17,23 +17,25 @@ use super::copy::{self, Twin};
 use super::memory::Writes;
 use crate::bytecode::Comparison;
 use crate::jit::ssa::{
-    BlockId, Effects, Grain, Graph, Inputs, IntOp, Loop, NodeId, Op, Place, Type, find_loops,
+    BlockId, Grain, Graph, Inputs, IntOp, Loop, NodeId, Op, Place, Type, find_loops,
 };
-use crate::object::ArrayKind;
+use crate::object::{ArrayKind, ArrayKinds};
 use crate::{Tag, Tags};
 
-const KIND: Op = Op::Load(Place::ArrayKind(Grain::Exact));
+/// Whether the op tells an array of ints from one of floats.
+fn is_kind(op: Op) -> bool {
+    matches!(op, Op::Load(Place::ArrayKind(Grain::Exact | Grain::MixedAsFloats)))
+}
 
 pub(super) fn run(graph: &mut Graph) -> usize {
-    let is_mixed =
-        |it: &&Loop| copy::is_small(graph, it) && !Subjects::of(graph, it, Tag::Float).is_empty();
+    let is_mixed = |it: &&Loop| copy::is_small(graph, it) && !Subjects::of(graph, it).is_empty();
     let headers = Vec::from_iter(find_loops(graph).iter().filter(is_mixed).map(|it| it.header));
     let mut copies = 0;
     for &header in headers.iter().take(copy::MOST_LOOPS) {
         for tag in [Tag::Float, Tag::Int] {
             // Each copy changes the blocks around the loops.
             for it in find_loops(graph).iter().filter(|it| it.header == header) {
-                let subjects = Subjects::of(graph, it, tag);
+                let subjects = Subjects::of(graph, it);
                 if !subjects.is_empty() {
                     specialise(graph, it, &subjects, tag);
                     copies += 1;
@@ -44,7 +46,7 @@ pub(super) fn run(graph: &mut Graph) -> usize {
     copies
 }
 
-/// What a loop's branches and mixed accesses ask about, and that can be taken to be all of one type.
+/// What a loop's branches ask about, and that can be taken to be all of one type.
 #[derive(Default)]
 struct Subjects {
     /// Loads of the kinds of arrays that are the same in each iteration.
@@ -54,24 +56,15 @@ struct Subjects {
 }
 
 impl Subjects {
-    fn of(graph: &Graph, it: &Loop, tag: Tag) -> Subjects {
-        let losing = if tag == Tag::Float {
-            Effects::ARRAY_KIND
-        } else {
-            Effects::ARRAY_KIND | Effects::WIDENING
-        };
-        let keeps_kinds =
-            Writes::of(graph, it).is_some_and(|writes| !writes.effects.overlaps(losing));
+    fn of(graph: &Graph, it: &Loop) -> Subjects {
+        let keeps_kinds = Writes::of(graph, it)
+            .is_some_and(|writes| !writes.effects.may_change(Place::ArrayKind(Grain::Exact)));
         let branches = it
             .blocks
             .iter()
             .map(|&block| &graph[graph.end_of(block)])
             .filter(|end| end.op == Op::Branch);
         let mut pending = Vec::from_iter(branches.map(|branch| branch.inputs[0]));
-        if tag == Tag::Float {
-            let nodes = graph.nodes_in(&it.blocks);
-            pending.extend(nodes.into_iter().filter_map(|node| graph.kind_hint(node)));
-        }
         let mut subjects = Subjects::default();
         while let Some(id) = pending.pop() {
             let node = &graph[id];
@@ -80,8 +73,9 @@ impl Subjects {
                 Op::CompareInts(Comparison::Eq | Comparison::Ne) | Op::Int(IntOp::And) => {
                     pending.extend(graph.is_constant(node.inputs[1]).then_some(node.inputs[0]));
                 }
-                KIND if it.is_invariant(graph, id)
-                    || (keeps_kinds && it.is_invariant(graph, node.inputs[0])) =>
+                op if is_kind(op)
+                    && (it.is_invariant(graph, id)
+                        || (keeps_kinds && it.is_invariant(graph, node.inputs[0]))) =>
                 {
                     subjects.kinds.push(id);
                 }
@@ -103,7 +97,7 @@ impl Subjects {
             subjects.kinds.iter().map(|&kind| graph.unrefined(graph[kind].inputs[0])),
         );
         let is_of_subject = |&node: &NodeId| {
-            graph[node].op == KIND && arrays.contains(&graph.unrefined(graph[node].inputs[0]))
+            is_kind(graph[node].op) && arrays.contains(&graph.unrefined(graph[node].inputs[0]))
         };
         let more = graph.nodes_in(&it.blocks).into_iter().filter(is_of_subject);
         subjects.kinds.extend(
@@ -132,9 +126,16 @@ fn specialise(graph: &mut Graph, it: &Loop, subjects: &Subjects, tag: Tag) {
         let actual = if it.is_invariant(graph, load) {
             load
         } else {
-            graph.insert(before, KIND, &[graph[load].inputs[0]])
+            graph.insert(before, graph[load].op, &[graph[load].inputs[0]])
         };
-        let matches = graph.insert(before, Op::CompareInts(Comparison::Eq), &[actual, kind]);
+        let is_coarse = graph[load].op == Op::Load(Place::ArrayKind(Grain::MixedAsFloats));
+        let alike = if is_coarse && tag == Tag::Float {
+            graph.int(ArrayKinds::OF_FLOATS.0.into())
+        } else {
+            kind
+        };
+        let inputs = [graph.insert(before, Op::Int(IntOp::And), &[actual, alike]), graph.int(0)];
+        let matches = graph.insert(before, Op::CompareInts(Comparison::Ne), &inputs);
         holds = graph.insert(before, Op::And, &[holds, matches]);
     }
     for &number in &subjects.numbers {
@@ -190,7 +191,8 @@ fn specialise(graph: &mut Graph, it: &Loop, subjects: &Subjects, tag: Tag) {
         .filter(|&node| {
             matches!(
                 graph[node].op,
-                Op::Load(Place::Item(_)) | Op::Store { place: Place::Item(_), .. }
+                Op::Load(Place::Item(_) | Place::Mark)
+                    | Op::Store { place: Place::Item(_) | Place::Mark, .. }
             )
         })
         .collect::<Vec<_>>()

@@ -1,4 +1,4 @@
-//! Vectorisation: a counted loop over floats whose iterations are independent does two at a time.
+//! Vectorisation: a counted loop over floats and bools whose iterations are independent does two at a time.
 //!
 //! ```text
 //!                                         while i + 3 < n, if the arrays allow:
@@ -12,11 +12,8 @@
 //! The loop must have no phi but its counter, so no sum is ever reordered. Each lane does the operations
 //! of one iteration, and so gives the same bits.
 //!
-//! The items of a mixed array must be wanted only as floats, and loading a pair converts them. The only
-//! checks that may be left are those that some such item is a float. They must come before any store, so
-//! that they can exit to the first of the two iterations. Often the only ints are an array's first and last
-//! items, which only the first and last iterations can reach. A second vector loop then takes over after
-//! one round, and treats the arrays as floats.
+//! A guard that is left in the loop tests both lanes. It must come before any store, so that it can exit
+//! to the first of the two iterations.
 //!
 //! Pairing moves an access of iteration `i + 1` ahead of the accesses that follow it in iteration `i`.
 //! That matters only if one of those is to the same address and one of the two is a store. Two names may
@@ -27,18 +24,18 @@ use rustc_hash::FxHashMap;
 
 use super::counted::Counted;
 use super::dead;
+use super::memory::Location;
 use crate::Tags;
 use crate::bytecode::Comparison;
 use crate::jit::ssa::{
-    BlockId, Exit, FloatOp, Graph, Inputs, IntOp, Loop, Node, NodeId, Op, Place, Type, find_loops,
+    BlockId, Detail, Exit, FloatOp, Graph, Inputs, IntOp, Loop, NodeId, Op, Place, Type, find_loops,
 };
 use crate::object::ArrayKind;
 
 const LANES: i64 = 2;
 /// The body is repeated, to halve the cost of counting.
 const COPIES: i64 = 2;
-const MOST_ACCESSES: usize = 16;
-const MIXED: Place = Place::Item(ArrayKind::Mixed);
+const MOST_ACCESSES: usize = 24;
 
 pub(super) fn run(graph: &mut Graph) -> usize {
     // Assertions must not decide what is vectorised, so the vector loop leaves them out.
@@ -53,20 +50,9 @@ pub(super) fn run(graph: &mut Graph) -> usize {
     vectorised
 }
 
-/// If `condition` equals `truth` just when one of some mixed items is a float: their loads.
-fn some_float_of(graph: &Graph, condition: NodeId, truth: bool) -> Option<Inputs> {
-    match (graph[condition].op, truth, &graph[condition].inputs[..]) {
-        (Op::Is(Tags::FLOAT), true, &[item]) | (Op::Is(Tags::INT), false, &[item]) => {
-            (graph[item].op == Op::Load(MIXED)).then(|| [item][..].into())
-        }
-        (Op::Not, _, &[inner]) => some_float_of(graph, inner, !truth),
-        (Op::Or, true, &[a, b]) | (Op::And, false, &[a, b]) => {
-            let mut items = some_float_of(graph, a, truth)?;
-            items.extend(some_float_of(graph, b, truth)?);
-            (items.len() <= MOST_ACCESSES).then_some(items)
-        }
-        _ => None,
-    }
+/// Whether the place has an item for each index, of which a pair can be loaded or stored.
+fn is_stream(place: Place) -> bool {
+    matches!(place, Place::Item(ArrayKind::Floats | ArrayKind::Bools) | Place::Mark)
 }
 
 struct Candidate<'a> {
@@ -95,7 +81,6 @@ impl<'a> Candidate<'a> {
         let is_float = |&input: &NodeId| graph[input].ty.tags == Tags::FLOAT;
         // Every int in the body is the counter plus something that does not change.
         let moves = |input: NodeId| !it.is_invariant(graph, input);
-        let is_mixed_item = |input| moves(input) && graph[input].op == Op::Load(MIXED);
         let first_store = body.iter().position(|&node| matches!(graph[node].op, Op::Store { .. }));
         let can_resume = |guard: NodeId| {
             let is_at_hand = |value| value == counted.counter || !moves(value);
@@ -112,20 +97,14 @@ impl<'a> Candidate<'a> {
                 Op::Float(op) => {
                     !matches!(op, FloatOp::Fma | FloatOp::RoundToF32) && inputs.iter().all(is_float)
                 }
-                Op::ToFloat | Op::Is(_) => is_mixed_item(inputs[0]),
-                Op::Refine(_) => is_float(&node) && is_mixed_item(inputs[0]),
-                // Only guards can use these, and they go back to the items.
-                Op::Not | Op::And | Op::Or => true,
+                Op::CompareFloats(_) | Op::FitsMixed { .. } | Op::Not | Op::And | Op::Or => true,
                 Op::Guard => {
                     !first_store.is_some_and(|store| body[store..].contains(&node))
                         && can_resume(node)
-                        && some_float_of(graph, inputs[0], true).is_some_and(|items| {
-                            items.iter().all(|&item| moves(graph[item].inputs[1]))
-                        })
                 }
-                Op::Load(Place::Item(ArrayKind::Floats | ArrayKind::Mixed)) => !moves(inputs[0]),
-                Op::Store { place: Place::Item(ArrayKind::Floats | ArrayKind::Mixed), .. } => {
-                    !moves(inputs[0]) && moves(inputs[1]) && is_float(&inputs[2])
+                Op::Load(place) => is_stream(place) && !moves(inputs[0]),
+                Op::Store { place, .. } => {
+                    is_stream(place) && !moves(inputs[0]) && moves(inputs[1])
                 }
                 _ => false,
             }
@@ -147,47 +126,9 @@ impl<'a> Candidate<'a> {
         })
     }
 
+    /// Puts a vector loop just before the scalar one.
     fn vectorise(&self, graph: &mut Graph) {
-        let (block, limit) = (self.it.preheader, self.vector_limit(graph));
-        let Some(has_inner_ints) = self.has_inner_ints(graph) else {
-            return self.add_loop(graph, limit, ArrayKind::Mixed);
-        };
-        let mut with = |op, a, b| {
-            let b = graph.int(b);
-            graph.insert(block, Op::Int(op), &[a, b])
-        };
-        let second = with(IntOp::Add, self.counted.first, 1);
-        let above_least = with(IntOp::Max, limit, i64::MIN + 1);
-        let short_of_last = with(IntOp::Add, above_least, -1);
-        let one_round = graph.insert(block, Op::Int(IntOp::Min), &[limit, second]);
-        let limits = [[limit, one_round], [graph.int(i64::MIN), short_of_last]]
-            .map(|[a, b]| graph.insert(block, Op::Select, &[has_inner_ints, a, b]));
-        self.add_loop(graph, limits[0], ArrayKind::Mixed);
-        self.add_loop(graph, limits[1], ArrayKind::Floats);
-    }
-
-    /// Whether a mixed array that the loop walks has an int between its ends. `None` if it walks none, or
-    /// one that has no name here.
-    fn has_inner_ints(&self, graph: &mut Graph) -> Option<NodeId> {
-        let mut arrays = Vec::new();
-        for &access in &self.accesses {
-            let Node { op, inputs, .. } = &graph[access];
-            if matches!(op, Op::Load(MIXED) | Op::Store { place: MIXED, .. })
-                && !self.it.is_invariant(graph, inputs[1])
-            {
-                let items = &graph[inputs[0]];
-                arrays.push((items.op == Op::Load(Place::ArrayItems)).then(|| items.inputs[0])?);
-            }
-        }
-        arrays.sort();
-        arrays.dedup();
-        let block = self.it.preheader;
-        let tests = arrays.into_iter().map(|array| graph.insert(block, Op::HasInnerInts, &[array]));
-        Vec::from_iter(tests).into_iter().reduce(|a, b| graph.insert(block, Op::Or, &[a, b]))
-    }
-
-    /// Puts a vector loop just before the scalar one. It takes mixed arrays to be of the kind `mixed_as`.
-    fn add_loop(&self, graph: &mut Graph, limit: NodeId, mixed_as: ArrayKind) {
+        let limit = self.vector_limit(graph);
         let (header, preheader) = (self.it.header, graph[self.it.header].predecessors[0]);
         let [vector_header, vector_body, after] = [(); 3].map(|()| graph.new_block());
         let position =
@@ -217,7 +158,7 @@ impl<'a> Candidate<'a> {
         for copy in 0..COPIES {
             let inputs = [counter, graph.int(copy * LANES)];
             let shifted = graph.insert(vector_body, Op::Int(IntOp::Add), &inputs);
-            self.copy_body(graph, vector_body, shifted, mixed_as);
+            self.copy_body(graph, vector_body, shifted);
         }
         let inputs = [counter, graph.int(COPIES * LANES)];
         let next = graph.insert(vector_body, Op::Int(IntOp::Add), &inputs);
@@ -251,12 +192,20 @@ impl<'a> Candidate<'a> {
         let none = graph.int(i64::MIN);
         for (i, &earlier) in self.accesses.iter().enumerate() {
             for &later in &self.accesses[i + 1..] {
-                if [earlier, later].iter().all(|&access| matches!(graph[access].op, Op::Load(_))) {
+                let places = [earlier, later].map(|it| Location::of(graph, it).map(|it| it.place));
+                let are_loads =
+                    [earlier, later].iter().all(|&it| matches!(graph[it].op, Op::Load(_)));
+                if are_loads || places[0] != places[1] {
                     continue;
                 }
                 let [a, b] = [earlier, later].map(|access| graph[access].inputs.clone());
                 let mut conflict =
                     graph.insert(block, Op::CompareInts(Comparison::Eq), &[a[0], b[0]]);
+                if places[0] == Some(Place::Mark) {
+                    let inputs = [a[0], graph.int(0)];
+                    let exists = graph.insert(block, Op::CompareInts(Comparison::Ne), &inputs);
+                    conflict = graph.insert(block, Op::And, &[conflict, exists]);
+                }
                 // A load from one fixed place serves both lanes, so nothing may store to its array at all.
                 if let (Some(&a), Some(&b)) = (at_first.get(&a[1]), at_first.get(&b[1])) {
                     let distance = graph.insert(block, Op::Int(IntOp::Sub), &[b, a]);
@@ -278,50 +227,29 @@ impl<'a> Candidate<'a> {
     }
 
     /// Adds the work of the iterations `counter` and `counter + 1` to `block`.
-    fn copy_body(&self, graph: &mut Graph, block: BlockId, counter: NodeId, mixed_as: ArrayKind) {
+    fn copy_body(&self, graph: &mut Graph, block: BlockId, counter: NodeId) {
         let mut copies = FxHashMap::from_iter([(self.counted.counter, counter)]);
         for &node in &self.body {
             let (op, mut inputs) = (graph[node].op, graph[node].inputs.clone());
-            match op {
-                Op::Is(_) | Op::Not | Op::And | Op::Or => continue,
-                Op::Guard if mixed_as == ArrayKind::Floats => continue,
-                Op::ToFloat | Op::Refine(_) => {
-                    copies.insert(node, copies[&inputs[0]]);
-                    continue;
-                }
-                Op::Guard => {
-                    let items = some_float_of(graph, inputs[0], true).expect("it is supported");
-                    let pairs = Inputs::from_iter(items.iter().map(|item| copies[item]));
-                    let guard = graph.insert(block, Op::GuardSomeFloat, &pairs);
-                    let exit = self.exit_at(graph, node, counter);
-                    graph[guard].exit = exit.map(|exit| exit.moved_to(exit.state));
-                    continue;
-                }
-                _ => {}
-            }
             let is_fixed_load = matches!(op, Op::Load(_)) && self.it.is_invariant(graph, inputs[1]);
             for input in &mut inputs {
                 *input = match copies.get(input) {
                     Some(&copy) => copy,
-                    None if graph[*input].ty.tags == Tags::FLOAT => {
+                    None if graph[*input].ty.is(Tags::FLOAT | Tags::BOOL) => {
                         graph.insert(self.it.preheader, Op::Splat, &[*input])
                     }
                     None => *input,
                 };
             }
-            let op = match op {
-                Op::Load(MIXED) if !is_fixed_load => Op::Load(Place::Item(mixed_as)),
-                Op::Store { place: MIXED, .. } => Op::store(Place::Item(mixed_as)),
-                _ => op,
-            };
+            if op == Op::Guard {
+                inputs[0] = graph.insert(block, Op::Both, &inputs);
+            }
             let mut copy = graph.insert(block, op, &inputs);
+            graph[copy].exit = self.exit_at(graph, node, counter).map(|it| it.moved_to(it.state));
             if is_fixed_load {
-                if graph[copy].ty.tags != Tags::FLOAT {
-                    copy = graph.insert(block, Op::ToFloat, &[copy]);
-                }
                 copy = graph.insert(block, Op::Splat, &[copy]);
             } else if let Op::Load(_) = op {
-                graph[copy].ty = Type::FLOAT_PAIR;
+                graph[copy].ty.detail = Detail::Pair;
             }
             copies.insert(node, copy);
         }

@@ -88,6 +88,8 @@ pub(super) struct Graph {
     pub names: FxHashMap<u64, String>,
     /// The source of the nodes being made.
     pub source: Option<Site>,
+    /// For each source that may make arrays, the site that they are to name.
+    pub array_sites: FxHashMap<Site, crate::object::ArraySite>,
     pub c_signatures: Vec<crate::ffi::CSignature>,
     /// The testing switch that keeps what the passes have proved as run-time assertions.
     pub asserts_claims: bool,

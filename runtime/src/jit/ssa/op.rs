@@ -3,7 +3,7 @@
 use super::{Effects, Graph, NodeId, Place, Site, Type};
 use crate::bytecode::{Comparison, Reg};
 use crate::heap::Kind;
-use crate::object::ArrayKind;
+use crate::object::{ArrayKind, Recoding};
 use crate::ops::Rounding;
 use crate::{Tag, Tags};
 
@@ -21,8 +21,6 @@ pub(in crate::jit) enum Op {
 
     /// `(condition)`: exits unless it is true.
     Guard,
-    /// `(pairs…)` as loaded from mixed arrays: exits if, in either lane, all the items are ints.
-    GuardSomeFloat,
     /// `(condition)`: it is true here, because of a branch or a proof. It stays where it is.
     Assume,
     /// `(condition)`: aborts unless it is true. Only with [`Graph::asserts_claims`].
@@ -66,32 +64,39 @@ pub(in crate::jit) enum Op {
     Float(FloatOp),
     /// `(number)`
     ToFloat,
-    /// `(value)`: its bits, as an int.
-    Payload,
+    /// `(is_int, float)`: the float, or the int that it equals, whose magnitude then has at most `bits` bits.
+    Mixed {
+        bits: u8,
+    },
+    /// `(is_int, float)`: it is no int, or one that a mixed array admits. Unless `signed`, its sign is clear.
+    FitsMixed {
+        signed: bool,
+    },
     /// `(float)`: whether an int that differs from it may have been converted to it.
     MayBeRounded,
     /// `(float)`: drops the fraction of a float that is known to fit.
     Truncate,
-    /// `(float)`: a pair of it.
+    /// `(float or bool)`: a pair of it.
     Splat,
+    /// `(pair of bools)`
+    Both,
     /// `(values…)`: a C function of its arguments' payloads alone, which gives a value with this tag.
     Pure {
         function: u64,
         result: Tag,
     },
 
-    /// `(address…)`, as the place describes. That of a mixed item may also have the array's kind.
+    /// `(address…)`, as the place describes.
     Load(Place),
     /// `(address…, value)`, and then the array or map if the address is only of its storage. With
-    /// `keeps_tag`, the place is known to have the value's tag already. A mixed item may have the array's
-    /// kind last.
+    /// `keeps_tag`, the place is known to have the value's tag already.
     Store {
         place: Place,
         keeps_tag: bool,
     },
     /// `(link, slots…)`: a record. Nil stands for no link.
     New(Kind),
-    /// `(items…)`. A mixed one takes floats and small ints, and is one of floats if it gets no int.
+    /// `(items…)`. A mixed one takes a float and a mark for each.
     NewArray(ArrayKind),
     /// `(count)`: an empty array with room for that many items.
     Room,
@@ -99,15 +104,11 @@ pub(in crate::jit) enum Op {
     Prefix,
     /// `(array)`: sees to it that the array has this kind and room for one more item, or exits.
     MakeRoom(ArrayKind),
-    /// `(array)`: if it is one of ints that are small enough, makes it a mixed one. No script can tell,
-    /// so this may be done early if it is `movable`.
-    Mix {
+    /// `(array)`: changes its kind, if it can. No script can tell, so it may be done early if `movable`.
+    Recode {
+        recoding: Recoding,
         movable: bool,
-        /// Only if its ints are all the same.
-        if_uniform: bool,
     },
-    /// `(array)` of floats or a mixed one: false only if any ints are its first and last items.
-    HasInnerInts,
     /// `(value)`: the same value, by a way that no optimiser can follow.
     Keep,
 
@@ -195,6 +196,9 @@ pub(in crate::jit) enum FloatOp {
 }
 
 impl Op {
+    /// An int with no more bits can be read off a float with one addition.
+    pub const MOST_MIXED_BITS: u8 = 51;
+
     pub fn store(place: Place) -> Op {
         Op::Store { place, keeps_tag: false }
     }
@@ -207,7 +211,14 @@ impl Op {
             CompareInts(_) | Below | CompareFloats(_) | Int(_) | Exact(_) | Fits(_) | Float(_) => {
                 true
             }
-            ToFloat | Payload | MayBeRounded | Truncate | Splat | Pure { .. } => true,
+            ToFloat
+            | Mixed { .. }
+            | FitsMixed { .. }
+            | MayBeRounded
+            | Truncate
+            | Splat
+            | Both
+            | Pure { .. } => true,
             Load(place) => place.is_immutable(),
             _ => false,
         }
@@ -215,7 +226,7 @@ impl Op {
 
     /// Like a pure op, except that it may exit.
     pub fn is_check(self) -> bool {
-        matches!(self, Op::Guard | Op::GuardSomeFloat | Op::Checked(_))
+        matches!(self, Op::Guard | Op::Checked(_))
     }
 
     pub fn is_assertion(self) -> bool {
@@ -254,18 +265,6 @@ impl Graph {
         (&inputs[..count], inputs.get(count).copied())
     }
 
-    /// The input of a mixed load or store that is its array's kind. Once that is known to be floats, the
-    /// access can be a plain one.
-    pub fn kind_hint(&self, access: NodeId) -> Option<NodeId> {
-        match (self[access].op, &self[access].inputs[..]) {
-            (Op::Load(Place::Item(ArrayKind::Mixed)), &[_, _, kind])
-            | (Op::Store { place: Place::Item(ArrayKind::Mixed), .. }, &[_, _, _, _, kind]) => {
-                Some(kind)
-            }
-            _ => None,
-        }
-    }
-
     /// What the node may write, apart from the place of a store.
     pub fn effects(&self, node: NodeId) -> Effects {
         match self[node].op {
@@ -273,14 +272,8 @@ impl Graph {
             | Op::CallBuiltin { effects, .. }
             | Op::CallC { effects, .. } => effects,
             Op::Call { .. } => Effects::ALL,
-            Op::MakeRoom(_) => Effects::ARRAY_LAYOUT,
-            Op::Mix { .. } => Effects::MIXING,
-            Op::Store { place: Place::ArrayKind(_), .. } => Effects::ARRAY_KIND,
-            Op::Store { place: Place::Item(ArrayKind::Mixed), .. }
-                if self[self[node].inputs[2]].ty.is(Tags::FLOAT) =>
-            {
-                Effects::UNMIXING
-            }
+            Op::MakeRoom(_) => Effects::ARRAY_STORAGE,
+            Op::Recode { .. } => Effects::RECODING,
             _ => Effects::NONE,
         }
     }

@@ -42,8 +42,14 @@ pub(in crate::jit) enum Place {
     ArrayKind(Grain),
     /// `(array)`: the address of its items.
     ArrayItems,
-    /// `(items, index)`
+    /// `(items, index)`. The floats of a mixed array count as those of an array of floats.
     Item(ArrayKind),
+    /// `(array)` that is mixed: the address of its marks. With `or_floats`, zero for an array of floats.
+    ArrayMarks {
+        or_floats: bool,
+    },
+    /// `(marks, index)`. At the address zero, each is false and only that may be stored.
+    Mark,
 
     /// `(matrix)`
     MatrixRows,
@@ -80,17 +86,22 @@ pub(in crate::jit) enum Place {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(in crate::jit) enum Grain {
     Exact,
-    FloatsAsMixed,
+    MixedAsFloats,
     NumbersAsOne,
 }
 
 impl Place {
     pub const INVALID_KEY: i64 = 1;
 
+    pub fn item(kind: ArrayKind) -> Place {
+        Place::Item(if kind == ArrayKind::Mixed { ArrayKind::Floats } else { kind })
+    }
+
     pub fn address_inputs(self) -> usize {
         match self {
             Place::TupleItem
             | Place::Item(_)
+            | Place::Mark
             | Place::StrByte
             | Place::MapEntry
             | Place::NthEntry => 2,
@@ -100,15 +111,12 @@ impl Place {
 
     /// Whether a location of this place can be a location of `other`.
     pub fn overlaps(self, other: Place) -> bool {
-        // An array of floats can be read as a mixed one.
-        let holds_floats =
-            |place| matches!(place, Place::Item(ArrayKind::Floats | ArrayKind::Mixed));
         match (self, other) {
             // Code from before and after a variable was declared again may differ on whether it is fixed.
             (Place::Variable { scope, slot, .. }, Place::Variable { scope: s, slot: t, .. }) => {
                 (scope, slot) == (s, t)
             }
-            _ => self == other || (holds_floats(self) && holds_floats(other)),
+            _ => self == other,
         }
     }
 
@@ -121,10 +129,11 @@ impl Place {
         match self {
             Place::Field { .. } => Effects::FIELDS,
             Place::Variable { fixed: false, .. } => Effects::VARIABLES,
-            Place::ArrayKind(Grain::Exact) => Effects::ARRAY_KIND | Effects::WIDENING,
-            Place::ArrayKind(Grain::FloatsAsMixed) => Effects::ARRAY_STORAGE | Effects::MIXING,
             Place::ArrayKind(Grain::NumbersAsOne) | Place::ArrayItems => Effects::ARRAY_STORAGE,
-            Place::ArrayLength | Place::Item(_) => Effects::ARRAY_CONTENTS,
+            Place::ArrayKind(_) | Place::ArrayMarks { .. } => {
+                Effects::ARRAY_STORAGE | Effects::RECODING
+            }
+            Place::ArrayLength | Place::Item(_) | Place::Mark => Effects::ARRAY_CONTENTS,
             Place::MapLength | Place::MapEntry | Place::MapChanges | Place::NthEntry => {
                 Effects::MAPS
             }
@@ -143,6 +152,7 @@ impl Place {
                 Type::VISIBLE.tags
             }
             Place::Item(kind) => kind.item_tags(),
+            Place::Mark => Tags::BOOL,
             Place::Character => Tags::STR,
             _ => Tags::INT,
         }
@@ -158,17 +168,13 @@ impl Effects {
     pub const NONE: Effects = Effects(0);
     pub const FIELDS: Effects = Effects(1);
     pub const VARIABLES: Effects = Effects(2);
-    pub const ARRAY_KIND: Effects = Effects(4);
-    const ARRAY_STORAGE: Effects = Effects(8);
+    /// An array may get another kind of numbers, with its items where they were.
+    pub const RECODING: Effects = Effects(4);
+    /// An array may get any kind, and its items may move.
+    pub const ARRAY_STORAGE: Effects = Effects(8);
     const ARRAY_CONTENTS: Effects = Effects(16);
     pub const MAPS: Effects = Effects(32);
-    /// An array of ints may become mixed, in place.
-    pub const MIXING: Effects = Effects(64);
-    /// A mixed array may lose its last int, and so become one of floats.
-    pub const UNMIXING: Effects = Effects(128);
-    pub const WIDENING: Effects = Effects(Effects::MIXING.0 | Effects::UNMIXING.0);
-    pub const ARRAY_LAYOUT: Effects = Effects(Effects::ARRAY_KIND.0 | Effects::ARRAY_STORAGE.0);
-    pub const ARRAYS: Effects = Effects(Effects::ARRAY_LAYOUT.0 | Effects::ARRAY_CONTENTS.0);
+    pub const ARRAYS: Effects = Effects(Effects::ARRAY_STORAGE.0 | Effects::ARRAY_CONTENTS.0);
     pub const ALL: Effects = Effects(u8::MAX);
 
     pub fn overlaps(self, other: Effects) -> bool {

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{BlockId, Detail, Graph, NodeId, Op, Place, Site, State, Type};
-use crate::Tag;
+use crate::{Tag, Tags};
 
 impl Display for NodeId {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -58,6 +58,7 @@ impl Graph {
             Detail::Shape(shape) => self.name(shape).into(),
             Detail::Function(function) => format!("fn {}", self.name(function)),
             Detail::Length(length) => format!("tuple{length}"),
+            Detail::Pair if ty.tags == Tags::BOOL => "boolx2".into(),
             Detail::Pair => "f64x2".into(),
         }
     }
@@ -68,6 +69,7 @@ impl Graph {
             Place::Field { shape, slot } => format!("{}.{slot}", self.name(shape)),
             Place::Variable { slot, .. } => format!("variable{slot}"),
             Place::ArrayKind(_) => "array_kind".into(),
+            Place::ArrayMarks { .. } => "array_marks".into(),
             Place::Arity { .. } => "arity".into(),
             _ => snake_case(&place),
         }
@@ -78,7 +80,9 @@ impl Graph {
             Op::Register(register) => format!("register r{}", register.0),
             Op::Refine(_) => "refine".into(),
             Op::Poll { .. } => "poll".into(),
-            Op::Mix { .. } => "mix".into(),
+            Op::Recode { recoding, .. } => format!("recode.{}", snake_case(&recoding)),
+            Op::FitsMixed { .. } => "fits_mixed".into(),
+            Op::Mixed { .. } => "mixed".into(),
             Op::CompareInts(comparison) => format!("int.{}", snake_case(&comparison)),
             Op::CompareFloats(comparison) => format!("float.{}", snake_case(&comparison)),
             Op::Int(op) => format!("int.{}", snake_case(&op)),

@@ -21,7 +21,7 @@ pub(in crate::jit) enum Detail {
     Function(u64),
     /// Of a tuple.
     Length(u32),
-    /// It is two floats, in a vectorised loop.
+    /// It is two floats or two bools, in a vectorised loop.
     Pair,
 }
 
@@ -32,6 +32,7 @@ impl Type {
     pub const VISIBLE: Type = Type::of(Tags::VISIBLE);
     pub const INT: Type = Type::of(Tags::INT);
     pub const FLOAT_PAIR: Type = Type { tags: Tags::FLOAT, detail: Detail::Pair };
+    pub const BOOL_PAIR: Type = Type { tags: Tags::BOOL, detail: Detail::Pair };
 
     pub const fn of(tags: Tags) -> Type {
         Type { tags, detail: Detail::Unknown }
@@ -84,21 +85,26 @@ impl Graph {
             Op::Refine(ty) => input(0).meet(ty),
             Op::Keep => input(0).tags.into(),
             Op::Float(_) if input(0) == Type::FLOAT_PAIR => Type::FLOAT_PAIR,
-            Op::Splat => Type::FLOAT_PAIR,
+            Op::Not | Op::And | Op::Or | Op::CompareFloats(_) | Op::FitsMixed { .. }
+                if input(0).detail == Detail::Pair =>
+            {
+                Type::BOOL_PAIR
+            }
+            Op::Splat => Type { tags: input(0).tags, detail: Detail::Pair },
+            Op::Mixed { .. } if self.as_bool(node.inputs[0]) == Some(true) => Type::INT,
+            Op::Mixed { .. } => Tags::NUMBER.into(),
             Op::Float(_) | Op::ToFloat => Tags::FLOAT.into(),
-            Op::Int(_)
-            | Op::Checked(_)
-            | Op::Exact(_)
-            | Op::Truncate
-            | Op::Payload
-            | Op::Origin
-            | Op::Random => Type::INT,
-            Op::Is(_) | Op::Same | Op::Not | Op::And | Op::Or | Op::Below | Op::HasInnerInts => {
+            Op::Int(_) | Op::Checked(_) | Op::Exact(_) | Op::Truncate | Op::Origin | Op::Random => {
+                Type::INT
+            }
+            Op::Is(_) | Op::Same | Op::Not | Op::And | Op::Or | Op::Below | Op::Both => {
                 Tags::BOOL.into()
             }
-            Op::CompareInts(_) | Op::CompareFloats(_) | Op::Fits(_) | Op::MayBeRounded => {
-                Tags::BOOL.into()
-            }
+            Op::CompareInts(_)
+            | Op::CompareFloats(_)
+            | Op::Fits(_)
+            | Op::FitsMixed { .. }
+            | Op::MayBeRounded => Tags::BOOL.into(),
             Op::Constant(tag, _) | Op::Pure { result: tag, .. } => {
                 node.ty.meet(Tags::of(tag).into())
             }

@@ -99,14 +99,13 @@ impl Graph {
                 | Op::Fits(_)
                 | Op::CompareInts(_)
                 | Op::Below => Tags::INT,
-                Op::Float(_)
-                | Op::CompareFloats(_)
-                | Op::MayBeRounded
-                | Op::Truncate
-                | Op::Splat => Tags::FLOAT,
+                Op::Float(_) | Op::CompareFloats(_) | Op::MayBeRounded | Op::Truncate => {
+                    Tags::FLOAT
+                }
+                Op::Splat | Op::Mixed { .. } | Op::FitsMixed { .. } => Tags::FLOAT | Tags::BOOL,
                 Op::ToFloat => Tags::NUMBER,
                 Op::Guard | Op::Assume | Op::Assert | Op::Branch => Tags::BOOL,
-                Op::Not | Op::And | Op::Or => Tags::BOOL,
+                Op::Not | Op::And | Op::Or | Op::Both => Tags::BOOL,
                 Op::Phi => node.ty.tags,
                 _ => Tags::ANY,
             };

@@ -11,8 +11,7 @@ use crate::{Tag, Tags, Value};
 pub(crate) enum ArrayKind {
     Ints = 1,
     Floats = 2,
-    /// Floats and at least one small int, as [`mixed`] encodes them. An array made as `[0; n]` passes
-    /// through this kind on its way to `Floats`, in place.
+    /// Floats and small ints: see [`mixed`].
     Mixed = 4,
     Bools = 8,
     Values = 16,
@@ -29,6 +28,17 @@ impl ArrayKind {
             ArrayKind::Ints | ArrayKind::Floats | ArrayKind::Mixed => 8,
             ArrayKind::Values => size_of::<Value>(),
         }
+    }
+
+    /// How many things are stored for each item: itself, and perhaps its mark.
+    pub(crate) fn planes(self) -> usize {
+        1 + usize::from(self == ArrayKind::Mixed)
+    }
+
+    /// The room for so many items, with their marks.
+    #[inline]
+    pub(crate) fn bytes_for(self, count: usize) -> usize {
+        count * (self.item_size() + self.planes() - 1)
     }
 
     /// The types that its items can have.
@@ -62,9 +72,7 @@ impl ArrayKind {
         let tags = items.clone().fold(Tags::NONE, |tags, item| tags | item.tag().into());
         match tags.single() {
             Some(tag) => ArrayKind::for_tag(tag),
-            None if tags == Tags::NUMBER && items.all(|item| mixed::encode(item).is_some()) => {
-                ArrayKind::Mixed
-            }
+            None if tags == Tags::NUMBER && items.all(mixed::fits) => ArrayKind::Mixed,
             None => ArrayKind::Values,
         }
     }
@@ -74,7 +82,7 @@ impl ArrayKind {
         match self {
             ArrayKind::Ints => value.tag() == Tag::Int,
             ArrayKind::Floats => value.tag() == Tag::Float,
-            ArrayKind::Mixed => mixed::encode(value).is_some(),
+            ArrayKind::Mixed => mixed::fits(value),
             ArrayKind::Bools => value.tag() == Tag::Bool,
             ArrayKind::Values => true,
         }
@@ -86,6 +94,11 @@ impl ArrayKind {
 pub(crate) struct ArrayKinds(pub(crate) u8);
 
 impl ArrayKinds {
+    pub(crate) const NONE: ArrayKinds = ArrayKinds(0);
+    /// Those that store floats.
+    pub(crate) const OF_FLOATS: ArrayKinds =
+        ArrayKinds(ArrayKind::Floats as u8 | ArrayKind::Mixed as u8);
+
     #[inline]
     #[must_use]
     pub(crate) fn with(self, kind: ArrayKind) -> ArrayKinds {

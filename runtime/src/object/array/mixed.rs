@@ -1,83 +1,141 @@
-//! Eight bytes that hold a float or a small int: the items of a [`Mixed`](super::ArrayKind::Mixed) array.
+//! Arrays that hold both ints and floats.
 //!
-//! A float is itself. An int is the payload of a signalling NaN, which arithmetic never produces. So a
-//! float that comes from outside, as bits, must pass through [`Value::outside_float`].
+//! A mixed array stores every item as a float, and beside it a *mark* that says whether it is an int. So
+//! whatever wants a float pays nothing, and a store is two plain stores. An int must be small enough for
+//! floats to add a few of them exactly.
+//!
+//! An array becomes mixed when a store needs it to. It may also be [recoded](Array::recode) on a guess, so
+//! that a loop has only one kind to deal with. That can be undone, at a cost that grows with its length. So
+//! an array that has stopped being mixed is *settled*: no guess takes it that way and back again.
 
-use crate::Value;
+use std::slice;
 
-pub(crate) const INT_BITS: u32 = 48;
-/// What an int has above its `INT_BITS`.
-pub(crate) const INT_MARK: u64 = 0xfff5;
-pub(crate) const INT_MASK: u64 = (1 << INT_BITS) - 1;
-/// The bit that gives an int's sign.
-pub(crate) const INT_SIGN: u64 = 1 << (INT_BITS - 1);
-/// Under this exponent, and with the sign flipped, an int's bits are a float that is greater by this.
-pub(crate) const EXCESS: f64 = ((1 << 52) + INT_SIGN) as f64;
-/// What takes an int's item to that float.
-pub(crate) const TO_GREATER: u64 = INT_MARK << INT_BITS ^ EXCESS.to_bits();
+use super::{Array, ArrayKind, Items};
+use crate::heap::{Gc, Heap};
+use crate::object::storage::Storage;
+use crate::{Result, Tag, Value};
 
-/// An item of a mixed array. Neither method has a branch, so a loop over items can be vectorised.
-#[derive(Clone, Copy)]
-#[repr(transparent)]
-pub struct MixedItem(u64);
+/// In the header's count. Any other is how many of a mixed array's first items were found to be floats.
+pub(super) const SETTLED: u32 = u32::MAX;
 
-impl MixedItem {
-    #[inline]
-    pub fn is_int(self) -> bool {
-        holds_int(self.0)
-    }
-
-    /// Exact, for an int too.
-    #[inline]
-    pub fn to_float(self) -> f64 {
-        let converted = f64::from_bits(self.0 ^ TO_GREATER) - EXCESS;
-        if self.is_int() { converted } else { f64::from_bits(self.0) }
-    }
+/// A change of kind that no script can tell, and that is not made if the items do not allow it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) enum Recoding {
+    /// Mixed to floats.
+    Narrow,
+    /// Ints to mixed, if that has happened to another array from the same [site](super::Sites).
+    Expected,
+    /// Ints to mixed.
+    ForFloat,
+    /// Floats to mixed, and otherwise as `Expected`.
+    ForInt,
 }
 
-#[inline]
-pub(crate) fn holds_int(item: u64) -> bool {
-    // In 32 bits, which every x86-64 can compare in a vector.
-    (item >> INT_BITS) as u32 == INT_MARK as u32
-}
+impl Recoding {
+    pub(crate) const ALL: [Recoding; 4] =
+        [Recoding::Narrow, Recoding::Expected, Recoding::ForFloat, Recoding::ForInt];
 
-#[inline]
-fn sign_extend(bits: u64) -> i64 {
-    (bits << (64 - INT_BITS)) as i64 >> (64 - INT_BITS)
-}
-
-#[inline]
-pub(crate) fn encode(value: Value) -> Option<u64> {
-    match value.as_int() {
-        Some(int) => {
-            (sign_extend(int as u64) == int).then_some(INT_MARK << INT_BITS | int as u64 & INT_MASK)
+    /// The bits of the kinds that it may change.
+    pub(crate) fn from(self) -> u8 {
+        match self {
+            Recoding::Narrow => ArrayKind::Mixed as u8,
+            Recoding::Expected | Recoding::ForFloat => ArrayKind::Ints as u8,
+            Recoding::ForInt => ArrayKind::Ints as u8 | ArrayKind::Floats as u8,
         }
-        None => value.as_float().map(f64::to_bits),
     }
 }
+
+/// Added to a small int, this leaves the int in the low bits of the float.
+pub(crate) const INT_IN_LOW_BITS: f64 = (3u64 << 51) as f64;
 
 #[inline]
-pub(super) fn decode(item: u64) -> Value {
-    if holds_int(item) { Value::int(sign_extend(item)) } else { Value::float(f64::from_bits(item)) }
+pub(super) fn fits(value: Value) -> bool {
+    let is_small = |int: i64| int.unsigned_abs() < 1 << Array::MIXED_INT_BITS;
+    value.tag() == Tag::Float || value.as_int().is_some_and(is_small)
 }
 
-/// Encodes the ints in place, if they all fit. No loop has a branch, so all are vectorised.
-pub(super) fn encode_all(ints: &mut [i64]) -> bool {
-    // One pass does it if none is negative, and otherwise a second undoes that.
-    let flip_marks = |ints: &mut [i64]| {
-        ints.iter_mut().fold(0, |all, int| {
-            all | std::mem::replace(int, *int ^ (INT_MARK << INT_BITS) as i64) as u64
-        })
-    };
-    if flip_marks(ints) < INT_SIGN {
-        return true;
+impl Array {
+    /// The magnitude of an int in a mixed array has at most this many bits.
+    pub const MIXED_INT_BITS: u8 = 47;
+
+    /// Only of a mixed array.
+    #[inline]
+    pub(super) fn marks(&self) -> *mut bool {
+        self.marks_or_site.get() as *mut bool
     }
-    flip_marks(ints);
-    let shifted = ints.iter().fold(0, |all, &int| all | (int as u64).wrapping_add(INT_SIGN));
-    let fit = shifted <= INT_MASK;
-    if fit {
-        ints.iter_mut()
-            .for_each(|int| *int = (INT_MARK << INT_BITS | *int as u64 & INT_MASK) as i64);
+
+    /// Makes an array of floats, or of ints that are small enough, a mixed one. Says whether it is one now.
+    pub fn mix(&self, heap: &mut Heap) -> Result<bool> {
+        let are_ints = match self.items(heap) {
+            Items::Ints(ints) => {
+                let magnitudes = ints.iter().fold(0, |all, int| all | int.unsigned_abs());
+                if magnitudes >> Array::MIXED_INT_BITS != 0 {
+                    return Ok(false);
+                }
+                true
+            }
+            Items::Floats(_) => false,
+            _ => return Ok(self.kind() == ArrayKind::Mixed),
+        };
+        let marks = Storage::alloc(heap, Gc::of(self).erase(), self.capacity())?;
+        // SAFETY: the storage has room for a mark per item, and an int is as wide as a float.
+        let items = unsafe {
+            marks.write_bytes(are_ints.into(), self.len());
+            slice::from_raw_parts_mut(self.items.get().cast::<u64>(), self.len())
+        };
+        if are_ints {
+            // Unlike a conversion, this has vector instructions on every processor.
+            let float = |int: u64| f64::from_bits(int.wrapping_add(INT_IN_LOW_BITS.to_bits()));
+            items.iter_mut().for_each(|item| *item = (float(*item) - INT_IN_LOW_BITS).to_bits());
+        }
+        heap.sites.saw_mixed(self.site());
+        self.marks_or_site.set(marks as u64);
+        self.header.variant.set(ArrayKind::Mixed as u8);
+        heap.touched(self);
+        Ok(true)
     }
-    fit
+
+    /// Makes a mixed array one of floats if it has no ints left, and says whether it did. All the calls on
+    /// one array look at each mark twice at most, so ints that are stored later may be missed for good.
+    #[inline(never)]
+    pub(crate) fn narrow(&self, heap: &mut Heap) -> bool {
+        let start = self.header.count.get();
+        let (Items::Mixed { is_int, .. }, false) = (self.items(heap), start == SETTLED) else {
+            return false;
+        };
+        let (before, after) = is_int.split_at(is_int.len().min(start as usize));
+        if let Some(offset) = first_int(after) {
+            self.header.count.set((before.len() + offset) as u32);
+            return false;
+        }
+        let is_all_floats = first_int(before).is_none();
+        self.header.count.set(SETTLED);
+        if is_all_floats {
+            self.set_kind(ArrayKind::Floats);
+        }
+        is_all_floats
+    }
+
+    /// If there is no memory for it, the array stays as it is.
+    pub(crate) fn recode(&self, heap: &mut Heap, recoding: Recoding) {
+        let mixes = match (self.kind(), recoding) {
+            (ArrayKind::Floats, Recoding::ForInt) => true,
+            (ArrayKind::Ints, _) if self.header.count.get() == SETTLED => false,
+            (ArrayKind::Ints, Recoding::ForFloat) => true,
+            (ArrayKind::Ints, Recoding::Expected | Recoding::ForInt) => {
+                heap.sites.has_mixed(self.site())
+            }
+            _ => false,
+        };
+        if mixes {
+            _ = self.mix(heap);
+        } else if recoding == Recoding::Narrow {
+            self.narrow(heap);
+        }
+    }
+}
+
+fn first_int(marks: &[bool]) -> Option<usize> {
+    // SAFETY: a bool is a byte.
+    memchr::memchr(1, unsafe { slice::from_raw_parts(marks.as_ptr().cast(), marks.len()) })
 }

@@ -10,13 +10,15 @@
 mod kind;
 pub(crate) mod mixed;
 mod reshape;
+mod sites;
 
 use std::cell::Cell;
 use std::mem::offset_of;
 use std::slice;
 
 pub(crate) use kind::{ArrayKind, ArrayKinds};
-pub use mixed::MixedItem;
+pub(crate) use mixed::Recoding;
+pub(crate) use sites::{ArraySite, Sites};
 
 use super::heap_object;
 use super::storage::Storage;
@@ -25,11 +27,14 @@ use crate::{Error, Result, Tags, Value};
 
 #[repr(C)]
 pub struct Array {
-    /// Its variant is the kind. Its count is the number of ints in a mixed array, else zero.
+    /// Its variant is the kind. Its count is for [`mixed`].
     header: Header,
-    len: Cell<usize>,
-    capacity: Cell<usize>,
+    len: Cell<u32>,
+    capacity: Cell<u32>,
     items: Cell<*mut u8>,
+    /// Of a mixed array, the address of its marks. They follow the room for its items, or have a
+    /// [`Storage`] to themselves. Of any other, its [`ArraySite`].
+    marks_or_site: Cell<u64>,
 }
 
 heap_object!(Array);
@@ -40,8 +45,11 @@ pub enum Items<'a> {
     Floats(&'a [f64]),
     Bools(&'a [bool]),
     Values(&'a [Value]),
-    /// Ints, and perhaps floats.
-    Mixed(&'a [MixedItem]),
+    /// Ints and floats, all as floats. There may be none of either.
+    Mixed {
+        floats: &'a [f64],
+        is_int: &'a [bool],
+    },
 }
 
 /// As [`Items`], to be changed in place.
@@ -50,7 +58,11 @@ pub enum ItemsMut<'a> {
     Floats(&'a mut [f64]),
     Bools(&'a mut [bool]),
     Values(&'a mut [Value]),
-    Mixed,
+    /// An int's float must be whole, within [`Array::MIXED_INT_BITS`], and not -0.0.
+    Mixed {
+        floats: &'a mut [f64],
+        is_int: &'a mut [bool],
+    },
 }
 
 impl Array {
@@ -62,6 +74,7 @@ impl Array {
     pub(crate) const LEN: i32 = offset_of!(Array, len) as i32;
     pub(crate) const CAPACITY: i32 = offset_of!(Array, capacity) as i32;
     pub(crate) const ITEMS: i32 = offset_of!(Array, items) as i32;
+    pub(crate) const MARKS_OR_SITE: i32 = offset_of!(Array, marks_or_site) as i32;
 
     /// An array of `len` items that the caller must write before the next safepoint.
     #[inline(always)]
@@ -75,15 +88,42 @@ impl Array {
             heap.check_room(capacity)?;
             return Err(Error::out_of_memory());
         }
-        let array = Array {
-            header: Header::new(Kind::Array, kind as u8, 0),
-            len: Cell::new(len),
-            capacity: Cell::new(capacity),
-            items: Cell::new(std::ptr::null_mut()),
-        };
-        let array = heap.alloc_with(array, capacity * kind.item_size())?;
-        array.items.set(array.tail());
+        let array = Array::detached(kind, len, capacity, heap.sites.current);
+        let array = heap.alloc_with(array, kind.bytes_for(capacity))?;
+        array.attach(array.tail());
         Ok(array)
+    }
+
+    /// An array that is not in the heap, and has no storage yet.
+    #[inline(always)]
+    fn detached(kind: ArrayKind, len: usize, capacity: usize, site: ArraySite) -> Array {
+        Array {
+            header: Header::new(Kind::Array, kind as u8, 0),
+            len: Cell::new(len as u32),
+            capacity: Cell::new(capacity as u32),
+            items: Cell::new(std::ptr::null_mut()),
+            marks_or_site: Cell::new(site.0),
+        }
+    }
+
+    /// `storage` must have the [room](ArrayKind::bytes_for) for its capacity.
+    #[inline(always)]
+    fn attach(&self, storage: *mut u8) {
+        self.items.set(storage);
+        if self.kind() == ArrayKind::Mixed {
+            self.marks_or_site.set(self.at(self.capacity()) as u64);
+        }
+    }
+
+    /// The kind for a new array of `items`: the best one, unless the site has learnt otherwise.
+    #[inline]
+    fn kind_at_site(heap: &mut Heap, items: &[Value]) -> ArrayKind {
+        let best = ArrayKind::for_items(items.iter().copied());
+        let may_mix = matches!(best, ArrayKind::Ints | ArrayKind::Floats);
+        match may_mix && heap.sites.makes_mixed() && items.iter().copied().all(mixed::fits) {
+            true => ArrayKind::Mixed,
+            false => best,
+        }
     }
 
     /// An empty array. It takes the kind of the first item that it is given.
@@ -105,7 +145,7 @@ impl Array {
         if items.is_empty() {
             return Array::empty(heap);
         }
-        let kind = ArrayKind::for_items(items.iter().copied());
+        let kind = Array::kind_at_site(heap, items);
         let array = Array::unfilled(heap, kind, items.len(), items.len())?;
         for (i, &item) in items.iter().enumerate() {
             // SAFETY: there is room, and the kind admits every item.
@@ -116,37 +156,37 @@ impl Array {
 
     /// `len` times the same value.
     pub fn repeat(heap: &mut Heap, item: Value, len: usize) -> Result<Gc<Array>> {
-        let array = Array::unfilled(heap, ArrayKind::for_tag(item.tag()), len, len)?;
-        // SAFETY: there is room, and the kind is the one for the item.
-        unsafe { fill_items(heap, array.items.get(), len, item) }
-            .inspect_err(|_| array.len.set(0))?;
+        let kind = Array::kind_at_site(heap, &[item]);
+        let array = Array::unfilled(heap, kind, len, len)?;
+        // SAFETY: the kind admits the item.
+        unsafe { array.init_all(heap, item) }.inspect_err(|_| array.len.set(0))?;
         Ok(array)
     }
 
     pub fn from_floats(heap: &mut Heap, items: &[f64]) -> Result<Gc<Array>> {
         // SAFETY: floats are how this kind stores its items.
-        unsafe { Array::from_raw(heap, ArrayKind::Floats, items.as_ptr().cast(), items.len()) }
+        unsafe { Array::from_raw(heap, ArrayKind::Floats, [items.as_ptr().cast()], items.len()) }
     }
 
     pub fn from_ints(heap: &mut Heap, items: &[i64]) -> Result<Gc<Array>> {
         // SAFETY: ints are how this kind stores its items.
-        unsafe { Array::from_raw(heap, ArrayKind::Ints, items.as_ptr().cast(), items.len()) }
+        unsafe { Array::from_raw(heap, ArrayKind::Ints, [items.as_ptr().cast()], items.len()) }
     }
 
     /// # Safety
-    /// `items` must point to `len` items stored as `kind` stores them.
+    /// There must be a source for each of the [planes](Self::planes) of `kind`, with `len` items.
     #[inline]
     unsafe fn from_raw(
         heap: &mut Heap,
         kind: ArrayKind,
-        items: *const u8,
+        sources: impl IntoIterator<Item = *const u8>,
         len: usize,
     ) -> Result<Gc<Array>> {
         let array = Array::unfilled(heap, kind, len, len)?;
-        // SAFETY: the new array has room, and by this function's contract the items are valid.
-        unsafe { heap.copy(items, array.items.get(), len * kind.item_size()) }
-            .and_then(|()| array.recount(heap))
-            .inspect_err(|_| array.len.set(0))?;
+        for ((to, size), from) in array.planes().zip(sources) {
+            // SAFETY: the new array has room, and by this function's contract the items are valid.
+            unsafe { heap.copy(from, to, len * size) }.inspect_err(|_| array.len.set(0))?;
+        }
         Ok(array)
     }
 
@@ -154,13 +194,34 @@ impl Array {
     #[inline]
     pub fn slice(&self, heap: &mut Heap, range: std::ops::Range<usize>) -> Result<Gc<Array>> {
         assert!(range.start <= range.end && range.end <= self.len());
+        let sources =
+            self.planes().map(|(first, size)| first.wrapping_add(range.start * size).cast_const());
         // SAFETY: the range is within the items.
-        unsafe { Array::from_raw(heap, self.kind(), self.at(range.start), range.len()) }
+        unsafe { Array::from_raw(heap, self.kind(), sources, range.len()) }
     }
 
     #[inline]
     pub fn len(&self) -> usize {
-        self.len.get()
+        self.len.get() as usize
+    }
+
+    #[inline]
+    fn capacity(&self) -> usize {
+        self.capacity.get() as usize
+    }
+
+    fn site(&self) -> ArraySite {
+        match self.kind() {
+            ArrayKind::Mixed => ArraySite::UNKNOWN,
+            _ => ArraySite(self.marks_or_site.get()),
+        }
+    }
+
+    /// The address and the width of the items, and then those of any marks.
+    #[inline]
+    fn planes(&self) -> impl Iterator<Item = (*mut u8, usize)> + use<> {
+        let marks = (self.kind() == ArrayKind::Mixed).then(|| (self.marks().cast(), 1));
+        [(self.items.get(), self.kind().item_size())].into_iter().chain(marks)
     }
 
     #[inline]
@@ -192,7 +253,9 @@ impl Array {
             } else if kind == ArrayKind::Bools {
                 Value::bool(items.add(index).read() != 0)
             } else {
-                mixed::decode(items.cast::<u64>().add(index).read())
+                let (float, is_int) =
+                    (items.cast::<f64>().add(index).read(), self.marks().add(index).read());
+                if is_int { Value::int(float as i64) } else { Value::float(float) }
             }
         })
     }
@@ -212,7 +275,10 @@ impl Array {
                 ArrayKind::Floats => Items::Floats(slice::from_raw_parts(items.cast(), len)),
                 ArrayKind::Bools => Items::Bools(slice::from_raw_parts(items.cast(), len)),
                 ArrayKind::Values => Items::Values(slice::from_raw_parts(items.cast(), len)),
-                ArrayKind::Mixed => Items::Mixed(slice::from_raw_parts(items.cast(), len)),
+                ArrayKind::Mixed => Items::Mixed {
+                    floats: slice::from_raw_parts(items.cast(), len),
+                    is_int: slice::from_raw_parts(self.marks(), len),
+                },
             }
         }
     }
@@ -227,25 +293,25 @@ impl Array {
                 ArrayKind::Floats => ItemsMut::Floats(slice::from_raw_parts_mut(items.cast(), len)),
                 ArrayKind::Bools => ItemsMut::Bools(slice::from_raw_parts_mut(items.cast(), len)),
                 ArrayKind::Values => ItemsMut::Values(slice::from_raw_parts_mut(items.cast(), len)),
-                ArrayKind::Mixed => ItemsMut::Mixed,
+                ArrayKind::Mixed => ItemsMut::Mixed {
+                    floats: slice::from_raw_parts_mut(items.cast(), len),
+                    is_int: slice::from_raw_parts_mut(self.marks(), len),
+                },
             }
         }
     }
 
     pub fn all_are(&self, tags: Tags) -> bool {
-        let has_only_ints = self.header.count.get() as usize == self.len();
-        let held = if has_only_ints { Tags::INT } else { self.kind().item_tags() };
-        held.is_within(tags) || self.iter().all(|item| item.is(tags))
+        self.kind().item_tags().is_within(tags) || self.iter().all(|item| item.is(tags))
     }
 
     /// Stores `value` if that needs no change of kind and the index is in range.
     #[inline]
     pub(crate) fn try_set(&self, heap: &mut Heap, index: usize, value: Value) -> bool {
-        let kind = self.kind();
-        if index >= self.len() || kind == ArrayKind::Mixed || !kind.admits(value) {
+        if index >= self.len() || !self.kind().admits(value) {
             return false;
         }
-        // SAFETY: the index is in range, the kind admits the value, and it keeps no count.
+        // SAFETY: the index is in range, and the kind admits the value.
         unsafe { self.init(index, value) };
         heap.wrote(self, value);
         true
@@ -258,10 +324,8 @@ impl Array {
         if !self.kind().admits(value) {
             self.widen(heap, value)?;
         }
-        self.uncount(index);
         // SAFETY: the index is in range, and the kind admits the value.
         unsafe { self.init(index, value) };
-        self.narrow();
         heap.wrote(self, value);
         Ok(())
     }
@@ -269,12 +333,12 @@ impl Array {
     #[inline]
     pub fn push(&self, heap: &mut Heap, value: Value) -> Result<()> {
         let len = self.len();
-        if len == 0 || len == self.capacity.get() || !self.kind().admits(value) {
+        if len == 0 || len == self.capacity() || !self.kind().admits(value) {
             self.make_room(heap, value)?;
         }
         // SAFETY: there is room, and the kind admits the value.
         unsafe { self.init(len, value) };
-        self.len.set(len + 1);
+        self.len.set(len as u32 + 1);
         heap.wrote(self, value);
         Ok(())
     }
@@ -286,10 +350,10 @@ impl Array {
         self.make_room(heap, value)?;
         // SAFETY: there is room for one more item, and the kind admits the value.
         unsafe {
-            self.at(index + 1).copy_from(self.at(index), (len - index) * self.kind().item_size());
+            self.shift(index..len, index + 1);
             self.init(index, value);
         }
-        self.len.set(len + 1);
+        self.len.set(len as u32 + 1);
         heap.wrote(self, value);
         Ok(())
     }
@@ -302,23 +366,29 @@ impl Array {
     #[inline]
     pub fn remove(&self, _exclusive: &mut Heap, index: usize) -> Option<Value> {
         let item = self.get(index)?;
-        self.uncount(index);
-        let after = self.len() - index - 1;
-        if after > 0 {
+        if index + 1 < self.len() {
             // SAFETY: both ranges are within the items.
+            unsafe { self.shift(index + 1..self.len(), index) };
+        }
+        self.len.update(|len| len - 1);
+        Some(item)
+    }
+
+    /// # Safety
+    /// The items must be within the capacity, both where they are and where they go.
+    unsafe fn shift(&self, items: std::ops::Range<usize>, to: usize) {
+        for (first, size) in self.planes() {
+            // SAFETY: by this function's contract.
             unsafe {
-                self.at(index).copy_from(self.at(index + 1), after * self.kind().item_size())
+                first.add(to * size).copy_from(first.add(items.start * size), items.len() * size)
             };
         }
-        self.len.set(index + after);
-        self.narrow();
-        Some(item)
     }
 
     /// Appends the items that `other`, which may be this array, has now.
     pub fn extend(&self, heap: &mut Heap, other: &Array) -> Result<()> {
         let (len, more) = (self.len(), other.len());
-        if self.is_empty() && more > 0 && other.kind() != ArrayKind::Mixed {
+        if self.is_empty() && more > 0 {
             self.reserve_as(heap, other.kind())?;
         }
         if self.kind() != other.kind() {
@@ -326,59 +396,72 @@ impl Array {
             return items
                 .try_for_each(|item| heap.check_stop().and_then(|()| self.push(heap, item)));
         }
-        if len + more > self.capacity.get() {
+        if len + more > self.capacity() {
             self.grow(heap, len + more)?;
         }
-        // SAFETY: there is room, the kinds agree, and the new items lie past all existing ones.
-        unsafe { heap.copy(other.at(0), self.at(len), more * self.kind().item_size()) }?;
-        self.len.set(len + more);
-        self.header.count.set(self.header.count.get() + other.header.count.get());
+        for ((to, size), (from, _)) in self.planes().zip(other.planes()) {
+            // SAFETY: there is room, the kinds agree, and the new items lie past all existing ones.
+            unsafe { heap.copy(from, to.add(len * size), more * size) }?;
+        }
+        self.len.set((len + more) as u32);
         heap.touched(self);
         Ok(())
     }
 
     /// Makes every item `value`, or only the first ones if the script must stop.
     pub fn fill(&self, heap: &mut Heap, value: Value) -> Result<()> {
-        let (kind, len) = (ArrayKind::for_tag(value.tag()), self.len());
+        // Floats that are cleared with an int are likely to be floats again.
+        let stays_mixed = ArrayKinds::OF_FLOATS.contains(self.kind())
+            && value.is(Tags::INT)
+            && mixed::fits(value)
+            && self.mix(heap)?;
+        let kind = if stays_mixed { ArrayKind::Mixed } else { ArrayKind::for_tag(value.tag()) };
         // An array that is given up half way must not be half of each kind.
-        let stays =
-            kind == self.kind() || (len <= STRIDE && kind.item_size() <= self.kind().item_size());
-        let items = match stays {
-            true => self.items.get(),
-            false => Storage::alloc(heap, Gc::of(self).erase(), len * kind.item_size())?,
-        };
-        heap.touched(self);
-        // SAFETY: there is room for that many items of the value's kind.
-        unsafe { fill_items(heap, items, len, value) }?;
-        if !stays {
-            self.items.set(items);
-            self.capacity.set(len);
-        }
-        self.header.variant.set(kind as u8);
+        let is_short = self.len() <= STRIDE && kind.item_size() <= self.kind().item_size();
         self.header.count.set(0);
+        heap.touched(self);
+        if kind == self.kind() || (kind, self.kind()) == (ArrayKind::Floats, ArrayKind::Mixed) {
+            // SAFETY: the kind admits the value.
+            unsafe { self.init_all(heap, value) }?;
+            self.set_kind(kind);
+        } else if is_short {
+            self.set_kind(kind);
+            // SAFETY: so does the new kind, whose items are no wider.
+            unsafe { self.init_all(heap, value) }?;
+        } else {
+            // SAFETY: the kind admits the value.
+            self.relocate(heap, kind, self.len(), |heap, new| unsafe {
+                new.init_all(heap, value)
+            })?;
+        }
         Ok(())
     }
 
     /// If the script must stop, the middle is left as it was.
     pub fn reverse(&self, heap: &mut Heap) -> Result<()> {
-        fn reverse<T>(heap: &Heap, items: &mut [T]) -> Result<()> {
+        fn swap<T>(items: &mut [T], part: std::ops::Range<usize>) {
             let (front, back) = items.split_at_mut(items.len() / 2);
-            heap.in_strides(front.len(), |part| {
-                let mirrored = back.iter_mut().rev().skip(part.start);
-                front[part].iter_mut().zip(mirrored).for_each(|(a, b)| std::mem::swap(a, b));
-            })
+            let mirrored = back.iter_mut().rev().skip(part.start);
+            front[part].iter_mut().zip(mirrored).for_each(|(a, b)| std::mem::swap(a, b));
         }
-        let (items, len) = (self.items.get(), self.len());
-        // SAFETY: the kind says how wide the items are, and no other slice can borrow the heap.
-        unsafe {
-            match self.kind() {
-                ArrayKind::Bools => reverse(heap, slice::from_raw_parts_mut(items, len)),
-                ArrayKind::Values => {
-                    reverse::<Value>(heap, slice::from_raw_parts_mut(items.cast(), len))
+        let len = self.len();
+        heap.in_strides(len / 2, |part| {
+            for (first, size) in self.planes() {
+                // SAFETY: the items are that wide, and no other slice can borrow the heap.
+                unsafe {
+                    match size {
+                        1 => swap(slice::from_raw_parts_mut(first, len), part.clone()),
+                        8 => {
+                            swap::<u64>(slice::from_raw_parts_mut(first.cast(), len), part.clone())
+                        }
+                        _ => swap::<Value>(
+                            slice::from_raw_parts_mut(first.cast(), len),
+                            part.clone(),
+                        ),
+                    }
                 }
-                _ => reverse::<u64>(heap, slice::from_raw_parts_mut(items.cast(), len)),
             }
-        }
+        })
     }
 
     #[inline]
@@ -402,11 +485,35 @@ impl Array {
             } else if kind == ArrayKind::Bools {
                 items.add(index).write(value.bits() as u8);
             } else {
-                let item = mixed::encode(value).unwrap_unchecked();
-                items.cast::<u64>().add(index).write(item);
-                self.header.count.update(|ints| ints.wrapping_add(mixed::holds_int(item).into()));
+                items.cast::<f64>().add(index).write(value.to_float().unwrap_or_default());
+                self.marks().add(index).write(value.is(Tags::INT));
             }
         }
+    }
+
+    /// Writes every item, or only the first ones if the script must stop.
+    ///
+    /// # Safety
+    /// The kind must admit `value`.
+    #[inline]
+    unsafe fn init_all(&self, heap: &Heap, value: Value) -> Result<()> {
+        let (items, kind) = (self.items.get(), self.kind());
+        // SAFETY: by this function's contract.
+        heap.in_strides(self.len(), |part| unsafe {
+            match kind {
+                ArrayKind::Bools => {
+                    items.add(part.start).write_bytes(value.bits() as u8, part.len())
+                }
+                ArrayKind::Values => part.for_each(|i| items.cast::<Value>().add(i).write(value)),
+                ArrayKind::Mixed => {
+                    let (float, is_int) =
+                        (value.to_float().unwrap_or_default(), value.is(Tags::INT));
+                    self.marks().add(part.start).write_bytes(is_int.into(), part.len());
+                    part.for_each(|i| items.cast::<f64>().add(i).write(float));
+                }
+                _ => part.for_each(|i| items.cast::<u64>().add(i).write(value.bits())),
+            }
+        })
     }
 
     #[inline]
@@ -416,6 +523,10 @@ impl Array {
             // SAFETY: items that do not follow the array itself are in a `Storage`.
             tracer.object(unsafe { Storage::holding(items) });
         }
+        if self.kind() == ArrayKind::Mixed && self.marks().cast() != self.at(self.capacity()) {
+            // SAFETY: so are marks that do not follow the items.
+            tracer.object(unsafe { Storage::holding(self.marks().cast()) });
+        }
         if self.kind() == ArrayKind::Values {
             // SAFETY: the kind says that the items are values.
             let items = unsafe { slice::from_raw_parts(items.cast::<Value>(), self.len()) };
@@ -423,18 +534,4 @@ impl Array {
                 .in_strides(items.len(), |tracer, part| tracer.values(items[part].iter().copied()));
         }
     }
-}
-
-/// # Safety
-/// `items` must have room for `len` items of the kind for the tag of `value`.
-#[inline]
-unsafe fn fill_items(heap: &Heap, items: *mut u8, len: usize, value: Value) -> Result<()> {
-    // SAFETY: by this function's contract.
-    heap.in_strides(len, |part| unsafe {
-        match ArrayKind::for_tag(value.tag()) {
-            ArrayKind::Bools => items.add(part.start).write_bytes(value.bits() as u8, part.len()),
-            ArrayKind::Values => part.for_each(|i| items.cast::<Value>().add(i).write(value)),
-            _ => part.for_each(|i| items.cast::<u64>().add(i).write(value.bits())),
-        }
-    })
 }
