@@ -49,7 +49,14 @@ pub(crate) fn read_bytes(vm: &mut Vm, function: &str, name: &str) -> Result<Vec<
 }
 
 pub(crate) fn read_text(vm: &mut Vm, function: &str, name: &str) -> Result<String> {
-    let text = text::decode(read_bytes(vm, function, name)?)
+    let content = read_as_saved(vm, function, name)?;
+    text::unify_line_ends(Some(&vm.heap), content)
+}
+
+/// As [`read_text`], but with the line ends that the file has.
+pub(crate) fn read_as_saved(vm: &mut Vm, function: &str, name: &str) -> Result<String> {
+    let bytes = read_bytes(vm, function, name)?;
+    let text = text::decode_as_saved(Some(&mut vm.heap), bytes)?
         .map_err(|error| Error::new(text::unreadable(name, &error)))?;
     text.warning(name).into_iter().for_each(|warning| Host::of(vm).report(&warning));
     Ok(text.content)

@@ -55,7 +55,7 @@ pub(crate) fn read_line(vm: &mut Vm) -> Result<Option<String>> {
         if is_complete {
             line.pop_if(|byte| *byte == b'\n');
             line.pop_if(|byte| *byte == b'\r');
-            let text = text::decode_line(line);
+            let text = text::decode_line(&vm.heap, line)?;
             if text.legacy_line.is_some() {
                 Host::of(vm).warn_of_legacy_input();
             }

@@ -6,6 +6,7 @@ mod call;
 mod cli;
 mod command;
 mod csv;
+mod csv_round_trip;
 mod dynamic;
 mod embedding;
 mod explain;
@@ -55,6 +56,7 @@ fn main() -> std::process::ExitCode {
         call::trials,
         cli::trials,
         csv::trials,
+        csv_round_trip::trials,
         embedding::trials,
         explain::trials,
         dynamic::trials,

@@ -16,7 +16,8 @@ pub(super) const ENTRIES: &[Entry] = builtins! {
     "csv.write"("path", "columns", "delimiter?") => csv::write;
     /// The value of JSON text. An object becomes a map, and `null` becomes `nil`.
     "json.parse"("text") => |vm, text: Gc<Str>| {
-        json::read(vm, text.as_str().trim_start_matches('\u{feff}'), &Dialect::PLAIN)
+        let dialect = Dialect { reads_non_finite: true, ..Dialect::PLAIN };
+        json::read(vm, text.as_str().strip_prefix('\u{feff}').unwrap_or(text.as_str()), &dialect)
     };
     /// The value as JSON text: on one line or, with `indent`, an item a line with that many spaces a level.
     "json.format"("value", "indent?") => format_json;

@@ -5,13 +5,15 @@ use sinter_runtime::{Array, Error, Gc, Result, Str, Tags, Value, Vm, ops};
 use crate::library::arguments::refuse;
 use crate::library::collection::build;
 use crate::library::files::{read_bytes, write_bytes};
-use crate::library::limits::{extend, with_capacity};
+use crate::library::limits::{extend, position, with_capacity};
 use crate::library::numeric::floats::{Floats, Numbers, Shape, ints_of};
 use crate::library::numeric::matrices::transpose;
 
 const MAGIC: &[u8] = b"\x93NUMPY";
 /// The items start at a multiple of this.
 const ALIGNMENT: usize = 64;
+/// The header of an array of numbers needs about a hundred bytes.
+const LONGEST_HEADER: u32 = 1 << 18;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -48,7 +50,8 @@ impl Header {
             }
             None => return Err("it is not an `.npy` file".to_owned()),
         };
-        let (text, data) = rest.split_at_checked(length as usize).ok_or_else(damaged)?;
+        let parts = rest.split_at_checked(length as usize).filter(|_| length <= LONGEST_HEADER);
+        let (text, data) = parts.ok_or_else(damaged)?;
         let text = String::from_utf8_lossy(text).replace('"', "'").replace(char::is_whitespace, "");
         let after = |key: &str| text.split_once(key).map(|(_, rest)| rest).ok_or_else(damaged);
         let Some((name, _)) =
@@ -144,12 +147,15 @@ pub(super) fn read(vm: &mut Vm, path: Gc<Str>) -> Result<Value> {
         }
     };
     let expected = header.shape.iter().fold(header.size, |bytes, &len| bytes.saturating_mul(len));
-    if data.len() != expected {
+    // Saving to an open file again and again appends whole arrays, of which `numpy.load` gives the first.
+    let first = data.split_at_checked(expected);
+    let Some((data, _)) = first.filter(|(_, rest)| rest.is_empty() || rest.starts_with(MAGIC))
+    else {
         return Err(failure(format!(
             "its header promises {expected} bytes of items, but {} follow",
             data.len()
         )));
-    }
+    };
     let items = || data.chunks_exact(header.size);
     let too_large =
         |index, holder| failure(format!("item {index} is too large for {holder} to hold exactly"));
@@ -165,7 +171,8 @@ pub(super) fn read(vm: &mut Vm, path: Gc<Str>) -> Result<Value> {
         }
         _ => {
             if header.kind != Kind::Float
-                && let Some(index) = items().position(|item| header.float(item).is_none())
+                && let Some(index) =
+                    position(&vm.heap, items(), |item| header.float(item).is_none())?
             {
                 return Err(too_large(index, "a matrix of floats"));
             }

@@ -17,10 +17,15 @@ pub(crate) struct Dialect {
     pub(crate) huge_int: fn(&mut Vm, &str) -> Result<Value>,
     /// Asked first about every value that is written: the JSON for it, if it is not the usual.
     pub(crate) special: fn(Value) -> Option<String>,
+    /// Whether `NaN`, `Infinity` and `-Infinity` are read, as Python writes them.
+    pub(crate) reads_non_finite: bool,
 }
 
 impl Dialect {
     /// A huge int becomes the nearest float, and no value is special.
-    pub(crate) const PLAIN: Dialect =
-        Dialect { huge_int: |_, digits| read::float(digits), special: |_| None };
+    pub(crate) const PLAIN: Dialect = Dialect {
+        huge_int: |_, digits| read::float(digits),
+        special: |_| None,
+        reads_non_finite: false,
+    };
 }

@@ -126,7 +126,7 @@ impl Writer<'_> {
         if let Some(width) = self.indent.map(|indent| indent.saturating_mul(depth)) {
             self.make_room(width.saturating_add(8))?;
             self.out.push('\n');
-            self.out.extend(std::iter::repeat_n(' ', width));
+            self.vm.heap.in_strides(width, |part| self.out.extend(part.map(|_| ' ')))?;
         }
         Ok(())
     }
@@ -152,6 +152,7 @@ impl Writer<'_> {
     fn string(&mut self, text: &str) -> Result<()> {
         self.out.push('"');
         for character in text.chars() {
+            self.vm.heap.check_stop()?;
             self.make_room(16)?;
             match character {
                 '"' | '\\' | '\n' | '\t' | '\r' => self.out.extend(character.escape_debug()),

@@ -5,10 +5,10 @@
 
 use sinter_runtime::{Array, Gc, Heap, Result, ops};
 
-use super::number::{Mark, Number, Reading};
+use super::number::{self, Mark, Number, Reading};
 use super::options::Options;
-use super::{Remark, shown};
-use crate::library::limits::{reserve, with_capacity};
+use super::{Remark, Warnings, is_usual_marker, shown, start_of};
+use crate::library::limits::{extend, reserve, with_capacity};
 
 /// The first cell of some kind, for messages.
 struct Example {
@@ -33,7 +33,13 @@ pub(super) struct Column {
     word: Option<Example>,
     /// Whether every word is a number with one and the same unit after it.
     words_share_unit: bool,
+    /// Whether some word is not just a usual marker such as `NA`.
+    has_plain_word: bool,
     code: Option<Example>,
+    /// Whether some code is more than a whole number with zeros before it.
+    has_true_code: bool,
+    /// Whether some fraction has zeros before it, as `09.5` has. Then `0010` is a number too.
+    is_padded: bool,
     /// Whether some cell is one of the script's markers for a missing number.
     has_marker: bool,
     /// Whether it has an int that would change as a float.
@@ -65,7 +71,10 @@ impl Column {
             words: 0,
             word: None,
             words_share_unit: true,
+            has_plain_word: false,
             code: None,
+            has_true_code: false,
+            is_padded: false,
             has_marker: false,
             has_long_int: false,
             needs: [None, None],
@@ -78,9 +87,12 @@ impl Column {
         self.numbers + self.words == 0 && self.code.is_none() && !self.has_marker
     }
 
-    /// Whether the cells so far rule out numbers.
+    /// Whether the cells so far make it text.
     fn is_text(&self) -> bool {
-        self.is_forced || self.code.is_some() || self.words > 0
+        self.is_forced
+            || self.words > 0
+            || self.has_true_code
+            || (self.code.is_some() && !self.is_padded)
     }
 
     #[inline]
@@ -91,11 +103,11 @@ impl Column {
         line: usize,
         options: &Options,
     ) -> Result<()> {
-        if is_missing(cell, options) {
+        if options.is_missing(cell) {
             self.has_marker |= !cell.is_empty();
             return self.gather(heap, Number::Float(f64::NAN));
         }
-        let example = || Example { line, cell: cell.to_owned() };
+        let example = || Example { line, cell: start_of(cell).to_owned() };
         let number = match Reading::of(cell) {
             Reading::Plain(number) => {
                 self.has_bare_int |= matches!(number, Number::Int(_));
@@ -103,6 +115,7 @@ impl Column {
             }
             Reading::Needs(mark, number) if options.decimal != Some(mark.other()) => {
                 self.needs[mark as usize].get_or_insert_with(example);
+                self.is_padded |= number::is_padded(cell);
                 self.has_comma_fraction |=
                     mark == Mark::Comma && matches!(number, Number::Float(_));
                 number
@@ -113,13 +126,15 @@ impl Column {
             }
             Reading::Code => {
                 self.code.get_or_insert_with(example);
+                self.has_true_code = self.has_true_code || cell.parse::<i64>().is_err();
                 return Ok(());
             }
             Reading::Needs(..) | Reading::Text => {
                 self.words += 1;
+                self.has_plain_word = self.has_plain_word || !is_usual_marker(cell);
                 let first = &self.word.get_or_insert_with(example).cell;
                 self.words_share_unit = self.words_share_unit
-                    && unit_after_number(cell)
+                    && unit_after_number(start_of(cell))
                         .is_some_and(|it| unit_after_number(first) == Some(it));
                 return Ok(());
             }
@@ -145,7 +160,7 @@ impl Column {
             (Gathered::Ints(ints), Number::Int(int)) => push(heap, ints, int),
             (Gathered::Ints(ints), Number::Float(float)) => {
                 let mut floats = with_capacity(heap, ints.len() + 1)?;
-                floats.extend(ints.iter().map(|&int| int as f64).chain([float]));
+                extend(heap, &mut floats, ints.iter().map(|&int| int as f64).chain([float]))?;
                 self.gathered = Gathered::Floats(floats);
                 Ok(())
             }
@@ -184,7 +199,7 @@ impl Column {
         options: &Options,
         delimiter: u8,
         proven: &[Mark],
-        warnings: &mut Vec<Remark>,
+        warnings: &mut Warnings,
     ) -> Result<Verdict, Remark> {
         if self.is_text() {
             warnings.extend(self.surprise());
@@ -203,7 +218,12 @@ impl Column {
         };
         let would_round = self.has_long_int && matches!(self.gathered, Gathered::Floats(_));
         let has_groups = self.either[decimal.other() as usize].is_some();
-        Ok(if has_groups || would_round { Verdict::Numbers(decimal) } else { Verdict::Gathered })
+        let is_incomplete = self.code.is_some();
+        Ok(if has_groups || would_round || is_incomplete {
+            Verdict::Numbers(decimal)
+        } else {
+            Verdict::Gathered
+        })
     }
 
     /// The warning for a column of text that its author probably thinks of as numbers.
@@ -215,7 +235,10 @@ impl Column {
             // Codes among whole numbers are ordinary. Among fractions they are not.
             (Some(code), _) => self.needs.iter().any(Option::is_some).then_some(code),
             (None, word) => word.as_ref().filter(|word| {
-                self.numbers >= self.words || self.words_share_unit || has_unit(word)
+                self.numbers >= self.words
+                    || (self.numbers > 0 && !self.has_plain_word)
+                    || self.words_share_unit
+                    || has_unit(word)
             }),
         }?;
         Some(Remark::new(
@@ -246,7 +269,7 @@ impl Column {
         &self,
         delimiter: u8,
         proven: &[Mark],
-        warnings: &mut Vec<Remark>,
+        warnings: &mut Warnings,
     ) -> Result<Mark, Remark> {
         let (mark, example, is_alone) = match &self.either {
             [None, None] => return Ok(Mark::Point),
@@ -282,9 +305,4 @@ impl Column {
 fn unit_after_number(cell: &str) -> Option<&str> {
     let (number, unit) = cell.split_at(cell.find(|it: char| it.is_alphabetic() || it == '°')?);
     (Reading::of(number.trim_end()).is_number() && !unit.contains(' ')).then_some(unit)
-}
-
-#[inline]
-pub(super) fn is_missing(cell: &str, options: &Options) -> bool {
-    cell.is_empty() || options.missing.iter().any(|marker| marker == cell)
 }

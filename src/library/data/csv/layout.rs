@@ -1,234 +1,252 @@
-//! What the first lines of a file say about it: its delimiter, and where its table starts.
+//! From the text of a file to its table: the delimiter, the names, and the line where the data start.
 
-use std::cmp::Reverse;
+use sinter_runtime::{Heap, Result};
 
-use super::number::Reading;
-use super::options::{Header, NO_DELIMITER, Options};
+use super::header::{self, Recut, Search};
+use super::lines::Lines;
+use super::options::{Header, Options, is_delimiter};
 use super::records::Table;
-use super::{Remark, shown};
+use super::sample::{Kind, Sampled, is_mostly, longest_run, sample};
+use super::units::Proof;
+use super::{Remark, Warnings, copy, delimiter, preamble, shown};
+use crate::library::limits::{extend, reserve, with_capacity};
 
-const DELIMITERS: [u8; 4] = [b'\t', b';', b',', b'|'];
-const SAMPLED_ROWS: usize = 200;
-const SAMPLED_BYTES: usize = 1 << 16;
-
-/// One of the first rows.
-pub(super) struct Sampled {
-    pub(super) line: usize,
-    follows_gap: bool,
-    pub(super) cells: Vec<String>,
-    /// Which cells are numbers.
-    numbers: Vec<bool>,
+pub(super) struct Layout<'t> {
+    pub(super) table: Table<'t>,
+    /// As the header has them, so perhaps empty or repeated.
+    pub(super) names: Vec<String>,
+    /// The line of the table's first row, be that the header or not.
+    pub(super) top: usize,
+    /// The first line that can hold data.
+    pub(super) body: usize,
+    /// Whether the first column is numbers, so that a comment cannot be a cell of it.
+    pub(super) starts_with_numbers: bool,
 }
 
-impl Sampled {
-    fn is_wordy(&self) -> bool {
-        !self.numbers.contains(&true)
-    }
-
-    /// The number of cells, less the empty ones at the end.
-    fn width(&self) -> usize {
-        self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
-    }
-
-    fn is_comment(&self) -> bool {
-        self.cells[0].starts_with('#')
+/// The delimiter that `line` declares, if it is like the `sep=;` that Excel knows.
+pub(super) fn declared_delimiter(line: &str) -> Option<u8> {
+    match *super::start_of(line).trim_matches(['"', ' ']).as_bytes() {
+        [b's', b'e', b'p', b'=', delimiter] if is_delimiter(delimiter) => Some(delimiter),
+        _ => None,
     }
 }
 
-pub(super) fn sample(table: &Table) -> Vec<Sampled> {
-    let (mut rows, mut sample, mut follows_blank) = (table.rows(0), Vec::new(), false);
-    while sample.len() < SAMPLED_ROWS
-        && let Some(row) = rows.next()
-    {
-        let is_blank = row.cells().all(str::is_empty);
-        let follows_gap = std::mem::replace(&mut follows_blank, is_blank) || row.follows_gap;
-        if !is_blank {
-            let numbers = row.cells().map(|cell| Reading::of(cell).is_number()).collect();
-            sample.push(Sampled {
-                line: row.line,
-                follows_gap,
-                cells: row.cells().map(str::to_owned).collect(),
-                numbers,
-            });
-        }
-    }
-    sample
-}
-
-/// The commonest number of cells, among rows that have several. Of equally common ones, the first.
-fn usual_length(rows: &[Sampled]) -> Option<usize> {
-    let lengths = || rows.iter().map(|row| row.cells.len()).filter(|&length| length > 1);
-    lengths().min_by_key(|&length| Reverse(lengths().filter(|&other| other == length).count()))
-}
-
-/// How well a delimiter explains the sample. Earlier fields count for more.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Merit {
-    fits_all: bool,
-    /// Rows of the usual length in the later half, which is clear of titles.
-    later_fits: usize,
-    /// Cells with a quote at an end: the wrong delimiter cuts through quoted cells.
-    stray_quotes: Reverse<usize>,
-    numbers: usize,
-    fits: usize,
-    /// Cutting at a decimal comma can leave as many numbers, but it leaves scraps between them too.
-    scraps: Reverse<usize>,
-    /// Hardly any text holds a tab by chance.
-    is_tab: bool,
-}
-
-/// `None` if the delimiter seems to be only a part of some cells.
-fn merit(rows: &[Sampled], delimiter: u8) -> Option<Merit> {
-    let length = usual_length(rows)?;
-    let fitting = |rows: &[Sampled]| rows.iter().filter(|row| row.cells.len() == length).count();
-    let first = rows.iter().position(|row| row.cells.len() == length)?;
-    let (fits, later) = (fitting(rows), &rows[rows.len() / 2..]);
-    let numbers = later.iter().flat_map(|row| &row.numbers).filter(|&&it| it).count();
-    let cells: usize = later.iter().map(|row| row.cells.len()).sum();
-    let is_titled_column = first == 0
-        && fits == 1
-        && rows.len() > 2
-        && rows[rows.len() - 1].cells.len() == 1
-        && rows[1].is_wordy();
-    (!is_titled_column && (first == 0 || (fits >= 2 && 2 * fits >= rows.len() - first))).then_some(
-        Merit {
-            stray_quotes: Reverse(
-                rows.iter()
-                    .flat_map(|row| &row.cells)
-                    .filter(|it| it.starts_with('"') || it.ends_with('"'))
-                    .count(),
-            ),
-            fits_all: fits == rows.len(),
-            later_fits: fitting(later),
-            numbers,
-            fits,
-            scraps: Reverse(if numbers > 0 { cells - numbers } else { 0 }),
-            is_tab: delimiter == b'\t',
-        },
-    )
-}
-
-pub(super) fn delimiter(text: &str, lines_above: usize, options: &Options) -> Result<u8, Remark> {
-    // Long rows get a longer sample, so that it has a few.
-    let enough = text
-        .match_indices('\n')
-        .enumerate()
-        .find(|&(line, (at, _))| line >= 8 && at >= SAMPLED_BYTES);
-    let start = &text[..enough.map_or(text.len(), |(_, (at, _))| at)];
-    let cut = |delimiter| sample(&Table::new(start, delimiter, lines_above));
-    let has_header = !matches!(options.header, Some(Header::Absent(_)));
-
-    // A name above numbers is one column, even if each of them has a decimal comma.
-    let lines = cut(NO_DELIMITER);
-    let first_number = lines.iter().position(|line| !line.is_wordy());
-    if let Some(first @ 1..) = first_number
-        && has_header
-        && !lines[first - 1].cells[0].bytes().any(|byte| DELIMITERS.contains(&byte))
-        && lines[first..].iter().all(|line| !line.is_wordy())
-    {
-        return Ok(NO_DELIMITER);
-    }
-
-    let rank = |delimiter| {
-        let table = Table::new(start, delimiter, lines_above);
-        // The end of a sample may well fall inside quotes, but the end of the file should not.
-        let is_whole = start.len() < text.len() || table.require_closed_quotes().is_ok();
-        Some(((is_whole, merit(&sample(&table), delimiter)?), delimiter))
-    };
-    let mut merits: Vec<_> = DELIMITERS.into_iter().filter_map(rank).collect();
-    merits.sort();
-    match merits[..] {
-        [.., (second, one), (best, other)] if best == second => {
-            let [one, other] = [one, other].map(|it| shown(&char::from(it).to_string()));
-            Err(Remark::new(
-                format!(
-                    "from line {} on, the columns could be split at {one} or at {other}",
-                    lines_above + 1
-                ),
-                format!("pass `delimiter: {one}` or `delimiter: {other}`"),
-            ))
-        }
-        [.., (_, best)] => Ok(best),
-        [] => {
-            let rows = cut(b' ');
-            let later = &rows[rows.len() / 2..];
-            let is_numbers = |row: &Sampled| row.cells.len() > 1 && !row.numbers.contains(&false);
-            Ok(if !later.is_empty() && later.iter().all(is_numbers) { b' ' } else { NO_DELIMITER })
-        }
-    }
-}
-
-/// Which of `rows`, of which there is at least one, is the table's first. The remark is due if what
-/// lies above it is not plainly a title.
-pub(super) fn first_row(rows: &[Sampled]) -> (usize, Option<Remark>) {
-    let length = usual_length(rows).unwrap_or(1);
-    let width =
-        rows.iter().filter(|row| row.cells.len() == length).map(Sampled::width).max().unwrap_or(1);
-    let is_title = |row: &Sampled| {
-        (row.width() == 1 && width > 1) || (row.is_comment() && row.cells.len() != length)
-    };
-    let plain = rows.iter().position(|row| !is_title(row)).unwrap_or(0);
-
-    // Lines with several cells, such as a title with a comma or an instrument's settings, are passed
-    // over only for a row of words that has numbers right below it and is set apart from them.
-    let is_header = |&index: &usize| {
-        let (row, below) = (&rows[index], &rows[index + 1]);
-        let follows_gap = row.follows_gap && !below.follows_gap;
-        let is_unlike = |other: &Sampled| {
-            other.is_comment() || (other.cells.len() != length && other.width() != width)
+impl<'t> Layout<'t> {
+    pub(super) fn of(
+        heap: &mut Heap,
+        text: &'t str,
+        options: &Options,
+        warnings: &mut Warnings,
+    ) -> Result<Layout<'t>> {
+        let file = Lines { text, above: 0 };
+        let declared = declared_delimiter(file.line(heap, 1)?);
+        let lines = file
+            .without_first(heap, options.skip.unwrap_or(0).max(declared.is_some().into()))?
+            .without_last(heap, options.footer.unwrap_or(0))?
+            .without_long_comment(heap)?;
+        let delimiter = match options.delimiter.or(declared) {
+            Some(delimiter) => delimiter,
+            None => delimiter::guess(heap, lines, options, warnings)?,
         };
-        row.is_wordy()
-            && row.width() == width
-            && !below.is_wordy()
-            && (follows_gap || rows[plain..index].iter().all(is_unlike))
-    };
-    let is_data = |row: &Sampled| row.width() == width && !row.is_wordy() && !row.is_comment();
-    let data = rows.iter().skip(plain + 1).position(is_data).map_or(0, |it| plain + 1 + it);
-    let first = (plain + 1..data).find(is_header).unwrap_or(plain);
+        let table = Table::new(heap, lines.text, delimiter, lines.above)?;
+        if let Some(remark) = table.open_quote() {
+            return Err(options.refusal(remark));
+        }
+        let mut layout =
+            Layout { table, names: Vec::new(), top: 0, body: 0, starts_with_numbers: false };
+        let rows = sample(heap, &layout.table, options)?;
+        if declared.is_some()
+            && options.expects_header()
+            && layout.is_spelled_out(heap, lines, &rows)?
+        {
+            (layout.top, layout.body) = (lines.above + 1, lines.above + 2);
+            layout.names = layout.names_in_top_row(heap)?;
+        } else if rows.is_empty() {
+            let help = match options.skip.or(options.footer) {
+                Some(_) => "`skip:` or `footer:` may be too large",
+                None => "a table needs at least a header",
+            };
+            return Err(options.refusal(Remark::new("it has no rows", help)));
+        } else {
+            layout.find(heap, rows, &Search { lines, delimiter, options }, warnings)?;
+        }
+        Ok(layout)
+    }
 
-    let is_evident = rows[..first].iter().all(|row| row.width() == 1 || row.is_comment())
-        && (rows[first + 1..].iter().any(|row| !row.is_wordy()) || rows[first].follows_gap);
-    let line = rows[first].line;
-    let remark = (first > 0 && !is_evident).then(|| {
-        Remark::new(
-            format!(
-                "the table is taken to start on line {line}, and what is above that is left out"
-            ),
-            format!(
-                "pass `skip: {}` to confirm it, or `skip:` and `delimiter:` to correct it",
-                line - 1
-            ),
-        )
-    });
-    (first, remark)
+    /// Whether the first line is a header in quotes above rows that are all as long. Right below `sep=`, that is
+    /// how `csv.write` marks a table about which a guess would go wrong.
+    fn is_spelled_out(&self, heap: &Heap, lines: Lines, rows: &[Sampled]) -> Result<bool> {
+        let mut all = self.table.rows(0);
+        Ok(all.next(heap)?.is_some_and(|header| {
+            header.line == lines.above + 1
+                && header.starts_with_quote()
+                && rows.iter().all(|row| row.len == header.len())
+                && header.len() == header.width().max(1)
+        }))
+    }
+
+    fn names_in_top_row(&self, heap: &mut Heap) -> Result<Vec<String>> {
+        let mut rows = self.table.rows(self.top);
+        rows.next(heap)?.map_or(Ok(Vec::new()), |row| header::names(heap, row))
+    }
+
+    /// Fills in all but the table from `rows`, of which there is at least one.
+    fn find(
+        &mut self,
+        heap: &mut Heap,
+        mut rows: Vec<Sampled>,
+        search: &Search,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
+        let options = search.options;
+        let mut recut = recut_spaced_header(heap, &mut rows, search)?;
+        let mut first = match options.skip {
+            None => preamble::length(&rows, search.delimiter, options),
+            Some(_) => rows.iter().position(|row| !row.is_comment).unwrap_or(0),
+        };
+        if options.expects_header()
+            && let Some(Recut { names, row }) = match rows[first].is_comment {
+                // Only comments, as NumPy saves an empty array.
+                true => search.alone(heap, &rows[rows.len() - 1])?,
+                false => search.in_comments(heap, &rows[..first], &rows[first..])?,
+            }
+        {
+            first = rows.iter().position(|it| it.line == row.line).unwrap_or(first);
+            recut = Some((row.line, names));
+            rows[first] = row;
+            warnings.extend(distant_header(&rows[first..]));
+        }
+        warnings.extend(preamble::remark(&rows, first).filter(|_| options.skip.is_none()));
+        let mut rows = rows.split_off(first);
+        (self.top, self.body) = (rows[0].line, rows[0].line);
+
+        if let Some(Header::Absent(given)) = &options.header {
+            self.names = given_names(heap, given, rows[0].len)?;
+        } else {
+            let recut = recut.filter(|&(line, _)| line == self.top).map(|(_, names)| names);
+            self.take_header(heap, &mut rows, recut, options, warnings)?;
+        }
+        let data: Vec<_> =
+            rows.iter().filter(|row| row.line >= self.body && !row.is_marked).collect();
+        self.starts_with_numbers =
+            is_mostly(&data, 0, Kind::is_number) && !options.text.contains(&self.names[0]);
+        Ok(())
+    }
+
+    /// Takes the names from the first of `rows`, unless they are `recut`, and passes over any units below it.
+    fn take_header(
+        &mut self,
+        heap: &mut Heap,
+        rows: &mut Vec<Sampled>,
+        recut: Option<Vec<String>>,
+        options: &Options,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
+        let is_recut = recut.is_some();
+        self.names = recut.map_or_else(|| self.names_in_top_row(heap), Ok)?;
+        // Comments between a header and its data are a part of the heading.
+        let comments = rows[1..].iter().take_while(|row| row.is_comment && is_recut).count();
+        self.body = rows.drain(1..=comments).next_back().map_or(self.top, |row| row.line) + 1;
+
+        let labels = preamble::labels(rows, Proof::AnyWords, options);
+        if labels > 0 {
+            self.body = rows[labels].line + 1;
+            warnings.extend(units_remark(&rows[1..=labels]));
+        } else if options.header.is_none()
+            && !is_recut
+            && let Some(remark) = header::objection(rows)
+        {
+            return Err(options.refusal(remark));
+        }
+        let data: Vec<_> = rows[1 + labels..].iter().filter(|row| !row.is_comment).collect();
+        if header::lacks_row_names(&rows[0], &data, self.table.delimiter) {
+            reserve(heap, &mut self.names, 1)?;
+            self.names.insert(0, String::new());
+            warnings.extend((!rows[0].starts_with_quote).then(|| row_names_remark(self.top)));
+        } else if !rows[0].starts_with_quote
+            && data.first().is_some_and(|row| row.is_numeric())
+            && self.names[0].strip_prefix('#').is_some_and(|it| it.starts_with(char::is_alphabetic))
+        {
+            // `#t,x` is a comment, while `#` and `# of runs` are names.
+            self.names[0].remove(0);
+        }
+        Ok(())
+    }
 }
 
-/// Fails if the first of `rows`, which is to name the columns, looks like one more row of data.
-pub(super) fn require_header(rows: &[Sampled]) -> Result<(), Remark> {
-    let (header, body) = (&rows[0], &rows[1..]);
-    let Some(column) = header.numbers.iter().position(|&it| it) else { return Ok(()) };
-    let has_numbers = |column| body.iter().any(|row| row.numbers.get(column) == Some(&true));
-    let is_word = |column: usize| {
-        !header.numbers[column] && header.cells[column].starts_with(char::is_alphabetic)
-    };
-    let names_numbers = (0..header.cells.len())
-        .any(|column| is_word(column) && has_numbers(column) && header.cells[column] != "NA");
-    let is_year = |cell: &str| cell.parse().is_ok_and(|year: u16| (1800..2200).contains(&year));
-    let numbered: Vec<_> =
-        (0..header.cells.len()).filter(|&column| header.numbers[column]).collect();
-    let names_years = column > 0
-        && numbered.iter().all(|&column| is_year(&header.cells[column]))
-        && !body.iter().any(|row| row.cells.get(column).is_some_and(|cell| is_year(cell)));
-    if names_numbers || names_years {
-        return Ok(());
+/// Where spaces part the cells, they also cut up names such as `time (s)`. This mends the row above the data,
+/// and gives its line and its names.
+fn recut_spaced_header(
+    heap: &mut Heap,
+    rows: &mut [Sampled],
+    search: &Search,
+) -> Result<Option<(usize, Vec<String>)>> {
+    if search.delimiter != b' ' || !search.options.expects_header() {
+        return Ok(None);
     }
-    Err(Remark::new(
+    let Some((data, _)) = longest_run(rows, |row| !row.is_wordy() && !row.is_comment) else {
+        return Ok(None);
+    };
+    let is_label = |row: &Sampled| row.is_comment || row.is_rule() || header::is_units(row);
+    if let Some(index) = rows[..data].iter().rposition(|row| !is_label(row))
+        && rows[index].len > rows[data].len
+        && let Some(Recut { names, row }) = search.in_line(heap, &rows[index], &rows[data])?
+        && (index == 0
+            || rows[index - 1].len != row.len
+            || !rows[index - 1].is_wordy()
+            || row.follows_gap)
+    {
+        rows[index] = row;
+        return Ok(Some((rows[index].line, names)));
+    }
+    Ok(None)
+}
+
+/// The names that the script gave, or `count` empty ones.
+fn given_names(heap: &mut Heap, given: &[String], count: usize) -> Result<Vec<String>> {
+    let mut names = with_capacity(heap, if given.is_empty() { count } else { given.len() })?;
+    if given.is_empty() {
+        extend(heap, &mut names, std::iter::repeat_n(String::new(), count))?;
+    }
+    for name in given {
+        names.push(copy(heap, name)?);
+    }
+    Ok(names)
+}
+
+pub(super) fn names_help(lines: usize) -> String {
+    format!("to name the columns yourself, pass `skip: {lines}` and `header: [...]`")
+}
+
+/// The warning that is due if the header `rows[0]` was a comment, and words lie between it and the data.
+fn distant_header(rows: &[Sampled]) -> Option<Remark> {
+    let has_words = |row: &&Sampled| row.cells.iter().any(|it| it.contains(char::is_alphabetic));
+    let last = rows[1..].iter().take_while(|row| row.is_comment).filter(has_words).last()?;
+    let message = format!("the comment on line {} is taken for the header", rows[0].line);
+    Some(Remark::new(message, names_help(last.line)))
+}
+
+fn units_remark(labels: &[Sampled]) -> Option<Remark> {
+    let mut worded = labels.iter().filter(|row| !row.is_rule());
+    let (first, last) = (worded.next()?, labels.last()?);
+    let cell = first.cells.iter().find(|cell| !cell.is_empty())?;
+    let others = worded.next_back().map(|row| format!(", as is all down to line {}", row.line));
+    Some(Remark::new(
         format!(
-            "line {} may be data and not a header, for column {} has the number {}",
-            header.line,
-            column + 1,
-            header.cells[column]
+            "line {}, which starts with {}, is taken for units and left out{}",
+            first.line,
+            shown(cell),
+            others.unwrap_or_default()
         ),
-        "pass `header: false` if it is data, or `header: true` if it names the columns",
+        format!(
+            "pass `skip: {}` and `header: [...]` to confirm it, or `text:` or `missing:` if it is data",
+            last.line
+        ),
     ))
+}
+
+fn row_names_remark(line: usize) -> Remark {
+    let message =
+        format!("line {line} has one name too few, so the first column is taken to have none");
+    Remark::new(message, names_help(line))
 }

@@ -1,13 +1,19 @@
 //! `csv.write`. The whole text is made before the file is touched.
+//!
+//! What it writes must read back. Quotes see to that for single cells. For the table as a whole, the reader's
+//! own guesses are tried on the text, and if one goes wrong the layout is spelled out.
 
-use sinter_runtime::{Error, Gc, Map, Result, Str, Tags, Value, View, Vm};
+use sinter_runtime::{Error, ErrorKind, Gc, Heap, Map, Result, Str, Tags, Value, View, Vm};
 
-use super::number::Reading;
-use super::{is_like_formula, options, shown};
+use super::layout::Layout;
+use super::number::{Mark, Reading};
+use super::options::{self, NO_DELIMITER, Options};
+use super::records::is_invisible;
+use super::{Warnings, needs_guard, quote, shown};
 use crate::library::collection::{Collection, Sequence};
 use crate::library::files::write_bytes;
 use crate::library::format::{write_float, write_int};
-use crate::library::limits::reserve_text;
+use crate::library::limits::{STRIDE, append, position, reserve, reserve_text};
 use crate::library::messages::{count, kind};
 
 pub(in crate::library::data) fn write(
@@ -23,29 +29,88 @@ pub(in crate::library::data) fn write(
         ));
     }
     let columns = checked(vm, columns)?;
-    let mut text = String::new();
-    for (index, (name, _)) in columns.iter().enumerate() {
-        text.extend((index > 0).then_some(delimiter));
-        write_text(vm, &mut text, name.as_str())?;
-    }
-    text.push('\n');
+    let mut writer = Writer {
+        text: String::new(),
+        delimiter,
+        is_one_column: columns.len() == 1,
+        pads_fractions: delimiter == ';' || has_decimal_commas(&vm.heap, &columns)?,
+    };
+    writer.header(&mut vm.heap, &columns, Quotes::WhereNeeded)?;
+    let header_length = writer.text.len();
     for row in 0..columns[0].1.len() {
+        writer.row(vm, &columns, row)?;
+    }
+    if !writer.is_guessed_rightly(&mut vm.heap, &columns)? {
+        let guessed = std::mem::replace(&mut writer.text, format!("sep={delimiter}\n"));
+        writer.header(&mut vm.heap, &columns, Quotes::Always)?;
+        append(&mut vm.heap, &mut writer.text, &guessed[header_length..])?;
+    }
+    // Many zero bytes would pass for UTF-16.
+    if writer.text.contains('\0') {
+        reserve_text(&mut vm.heap, &mut writer.text, 3)?;
+        writer.text.insert(0, '\u{feff}');
+    }
+    write_bytes(vm, "csv.write", path.as_str(), writer.text.as_bytes())
+}
+
+type Columns = [(Gc<Str>, Sequence)];
+
+/// Whether some string is like `1,5`, from which a reader would conclude that points group thousands.
+fn has_decimal_commas(heap: &Heap, columns: &Columns) -> Result<bool> {
+    let cells =
+        columns.iter().flat_map(|(_, items)| (0..items.len()).filter_map(|row| items.get(row)));
+    let has_comma =
+        |text: Gc<Str>| matches!(Reading::of(text.as_str()), Reading::Needs(Mark::Comma, _));
+    Ok(position(heap, cells, |cell| cell.as_str().is_some_and(has_comma))?.is_some())
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Quotes {
+    WhereNeeded,
+    Always,
+}
+
+struct Writer {
+    text: String,
+    delimiter: char,
+    is_one_column: bool,
+    /// Whether `1.234` could be read as thousands, and so is written `1.2340`.
+    pads_fractions: bool,
+}
+
+impl Writer {
+    fn header(&mut self, heap: &mut Heap, columns: &Columns, quotes: Quotes) -> Result<()> {
+        for (index, (name, _)) in columns.iter().enumerate() {
+            self.start_cell(heap, index)?;
+            self.string(heap, name.as_str(), quotes)?;
+        }
+        append(heap, &mut self.text, "\n")
+    }
+
+    /// Also leaves room for a number.
+    fn start_cell(&mut self, heap: &mut Heap, index: usize) -> Result<()> {
+        heap.check_stop()?;
+        reserve_text(heap, &mut self.text, 32)?;
+        self.text.extend((index > 0).then_some(self.delimiter));
+        Ok(())
+    }
+
+    fn row(&mut self, vm: &mut Vm, columns: &Columns, row: usize) -> Result<()> {
         vm.poll()?;
-        let cell = |items: &Sequence| items.get(row).unwrap_or(Value::NIL);
-        let start = text.len();
+        let start = self.text.len();
         for (index, (name, items)) in columns.iter().enumerate() {
-            reserve_text(&mut vm.heap, &mut text, 32)?;
-            text.extend((index > 0).then_some(delimiter));
-            match cell(items).view() {
-                View::Float(float) if !float.is_nan() => write_float(&mut text, float),
-                View::Int(int) => write_int(&mut text, int),
-                View::Bool(bool) => text.push_str(if bool { "true" } else { "false" }),
+            self.start_cell(&mut vm.heap, index)?;
+            let cell = items.get(row).unwrap_or(Value::NIL);
+            match cell.view() {
+                View::Float(float) if !float.is_nan() => self.float(float),
+                View::Int(int) => write_int(&mut self.text, int),
+                View::Bool(bool) => self.text.push_str(if bool { "true" } else { "false" }),
                 View::Str(string) if !string.is_empty() => {
-                    write_text(vm, &mut text, string.as_str())?
+                    self.string(&mut vm.heap, string.as_str(), Quotes::WhereNeeded)?
                 }
                 View::Str(_) | View::Nil | View::Float(_) => {}
                 _ => {
-                    let (name, kind) = (shown(name.as_str()), kind(cell(items)));
+                    let (name, kind) = (shown(name.as_str()), kind(cell));
                     return Err(Error::new(format!(
                         "a CSV file cannot hold {kind}, as in item {row} of column {name}"
                     )));
@@ -53,12 +118,59 @@ pub(in crate::library::data) fn write(
             }
         }
         // A row of nothing but delimiters would be read as no row at all.
-        if text.len() - start < columns.len() {
-            text.insert_str(start, "\"\"");
+        if self.text.len() - start < columns.len() {
+            self.text.insert_str(start, "\"\"");
         }
-        text.push('\n');
+        append(&mut vm.heap, &mut self.text, "\n")
     }
-    write_bytes(vm, "csv.write", path.as_str(), text.as_bytes())
+
+    fn float(&mut self, float: f64) {
+        let start = self.text.len();
+        write_float(&mut self.text, float);
+        if self.pads_fractions && matches!(Reading::of(&self.text[start..]), Reading::Either(..)) {
+            self.text.push('0');
+        }
+    }
+
+    /// Quotes whatever a reader could take for something else: a delimiter of any kind, padding, a comment
+    /// or a number. Quotes do not stop a spreadsheet from running a formula, but an apostrophe does.
+    fn string(&mut self, heap: &mut Heap, text: &str, quotes: Quotes) -> Result<()> {
+        let is_plain = quotes == Quotes::WhereNeeded
+            && (1..STRIDE).contains(&text.len())
+            && !text.contains([',', ';', '\t', '|', '"', '\n', '\r', '#', '\0'])
+            && !(self.is_one_column && text.contains(' '))
+            && text.trim_matches(is_invisible) == text
+            && Reading::of(text) == Reading::Text;
+        let start = self.text.len() + usize::from(!is_plain);
+        let mut add =
+            |piece: &str| heap.check_stop().and_then(|()| append(heap, &mut self.text, piece));
+        if is_plain {
+            add(text)?
+        } else {
+            quote(text, add)?
+        }
+        if needs_guard(text) {
+            reserve_text(heap, &mut self.text, 1)?;
+            self.text.insert(start, '\'');
+        }
+        Ok(())
+    }
+
+    /// Whether `csv.read`, with no arguments, would find the table just where it is.
+    fn is_guessed_rightly(&self, heap: &mut Heap, columns: &Columns) -> Result<bool> {
+        let mut warnings = Warnings::default();
+        let layout = match Layout::of(heap, &self.text, &Options::default(), &mut warnings) {
+            Err(error) if error.kind() == ErrorKind::Script => return Ok(false),
+            layout => layout?,
+        };
+        let delimiter = if self.is_one_column { NO_DELIMITER } else { self.delimiter as u8 };
+        Ok((layout.table.delimiter, layout.top, layout.body) == (delimiter, 1, 2)
+            && layout
+                .names
+                .iter()
+                .map(String::as_str)
+                .eq(columns.iter().map(|(name, _)| name.as_str())))
+    }
 }
 
 /// The columns, of which there is at least one, and which are all equally long.
@@ -87,24 +199,12 @@ fn checked(vm: &mut Vm, map: Gc<Map>) -> Result<Vec<(Gc<Str>, Sequence)>> {
                 items.len()
             )));
         }
+        vm.poll()?;
+        reserve(&mut vm.heap, &mut columns, 1)?;
         columns.push((name, items));
     }
     if columns.is_empty() {
         return Err(Error::new("`csv.write` needs at least one column"));
     }
     Ok(columns)
-}
-
-/// Quotes whatever a reader could take for something else: a delimiter of any kind, padding, a comment
-/// or a number. Quotes do not stop a spreadsheet from running a formula, but an apostrophe does.
-fn write_text(vm: &mut Vm, out: &mut String, text: &str) -> Result<()> {
-    reserve_text(&mut vm.heap, out, 2 * text.len() + 4)?;
-    let is_guarded = is_like_formula(text);
-    let is_plain = !text.is_empty()
-        && !text.contains([',', ';', '\t', '|', '"', '\n', '\r', '#'])
-        && text.trim() == text
-        && Reading::of(text) == Reading::Text;
-    let quote = if is_plain { "" } else { "\"" };
-    out.extend([quote, if is_guarded { "'" } else { "" }, &text.replace('"', "\"\""), quote]);
-    Ok(())
 }

@@ -1,0 +1,183 @@
+//! What lies above a table: titles, comments, and an instrument's settings.
+//!
+//! ```text
+//! Bench scope          a title: one cell, or a comment
+//! Model,XY100          settings: rows that start with a word, and are unlike the data
+//! Interval,1e-06
+//!
+//! TIME,CH1             the header: words with data right below
+//! -1.0e-06,0.02
+//! ```
+//!
+//! A table may have a row of words in its middle too, so each rule here asks what tells the two apart.
+
+use super::Remark;
+use super::options::Options;
+use super::sample::{Kind, Sampled, usual_length};
+use super::units::{self, Proof};
+
+/// Which of `rows`, of which there is at least one, is the table's first.
+pub(super) fn length(rows: &[Sampled], delimiter: u8, options: &Options) -> usize {
+    let mut first = titles(rows);
+    if !options.text.is_empty() && options.text.iter().all(|name| rows[first].cells.contains(name))
+    {
+        return first;
+    }
+    let mut next = first + 1 + labels(&rows[first..], Proof::KnownUnits, options);
+    while next < rows.len() {
+        let (above, table) = (&rows[first..next], &rows[next..]);
+        let proof = if table[0].follows_gap { Proof::AnyWords } else { Proof::KnownUnits };
+        let labels = labels(table, proof, options);
+        if is_header_after(above, &table[0], &table[1 + labels..], labels > 0, delimiter) {
+            first = next;
+            next += labels;
+        }
+        next += 1;
+    }
+    first + settings_above_bare_data(&rows[first..], options)
+}
+
+/// The warning that is due if what lies above `rows[first]` is not plainly a title.
+pub(super) fn remark(rows: &[Sampled], first: usize) -> Option<Remark> {
+    let is_evident = rows[..first].iter().all(|row| row.width == 1 || row.is_marked)
+        && (rows[first + 1..].iter().any(|row| !row.is_wordy())
+            || rows[first].follows_gap
+            || rows[..first].iter().all(|row| row.is_comment));
+    let line = rows[first].line;
+    (first > 0 && !is_evident).then(|| {
+        Remark::new(
+            format!(
+                "the table is taken to start on line {line}, and what is above that is left out"
+            ),
+            format!(
+                "pass `skip: {}` to confirm it, or `skip:` and `delimiter:` to correct it",
+                line - 1
+            ),
+        )
+    })
+}
+
+/// How many of the first rows are comments, or a single cell above a wider table.
+fn titles(rows: &[Sampled]) -> usize {
+    let length = usual_length(rows.iter().filter(|row| !row.is_comment)).unwrap_or(1);
+    let is_wide = rows.iter().any(|row| row.len == length && row.width > 1 && !row.is_comment);
+    let is_title = |row: &Sampled| {
+        (row.width == 1 && is_wide) || row.is_comment || (row.is_marked && row.len != length)
+    };
+    rows.iter().position(|row| !is_title(row)).unwrap_or(0)
+}
+
+/// How many rows of units lie below `rows[0]`, if that can be a header.
+pub(super) fn labels(rows: &[Sampled], proof: Proof, options: &Options) -> usize {
+    // An oscilloscope names its channels `1` and `2`.
+    let is_name = |(cell, kind): (&String, &Kind)| !kind.is_number() || cell.len() == 1;
+    let is_header =
+        rows[0].starts_with_word() && rows[0].cells.iter().zip(&rows[0].kinds).all(is_name);
+    let proof =
+        if names_setting(&rows[0]) || !rows[0].is_wordy() { Proof::KnownUnits } else { proof };
+    if is_header && !is_assignment(&rows[0]) { units::count_rows(rows, proof, options) } else { 0 }
+}
+
+/// Whether `row` is like `Gain: 2` or `gain = 2`.
+fn is_assignment(row: &Sampled) -> bool {
+    let is_sign = |cell: &String| cell.ends_with([':', '=']) || cell.contains(": ");
+    row.starts_with_word()
+        && (row.cells.iter().take(3).any(is_sign) || (row.width == 1 && row.cells[0].contains('=')))
+}
+
+/// Whether `row` is a key and a value, with a key that instruments often write first.
+fn names_setting(row: &Sampled) -> bool {
+    const KEYS: [&str; 10] = [
+        "model",
+        "instrument",
+        "device",
+        "serial",
+        "operator",
+        "firmware",
+        "version",
+        "software",
+        "title",
+        "file",
+    ];
+    let key = row.cells[0].to_lowercase();
+    is_assignment(row) || (row.width == 2 && KEYS.iter().any(|it| key.starts_with(it)))
+}
+
+/// Whether `header` starts a table of the rows `below`, of which the rows `above` are no part.
+fn is_header_after(
+    above: &[Sampled],
+    header: &Sampled,
+    below: &[Sampled],
+    has_units: bool,
+    delimiter: u8,
+) -> bool {
+    if header.is_comment || header.is_numeric() || !(header.is_wordy() || has_units) {
+        return false;
+    }
+    let Some(data) = below.iter().find(|row| !row.is_comment) else { return false };
+    let has_names = header.width >= data.width && header.is_as_long_as(data);
+    if !has_names || (data.is_wordy() && !data.is_numeric()) {
+        return false;
+    }
+    let body: Vec<_> = below.iter().filter(|row| !row.is_wordy() && !row.is_comment).collect();
+    let above: Vec<_> = above.iter().filter(|row| !row.is_marked).collect();
+    let follows_gap = header.follows_gap && !below[0].follows_gap;
+    let is_other_length = above.iter().all(|row| !row.is_as_long_as(header));
+    if body.is_empty() {
+        return false;
+    } else if !above.iter().any(|row| !row.is_wordy() && row.width >= header.width) {
+        // Nothing above could be a whole row of data.
+        let is_set_apart = follows_gap || is_other_length;
+        if is_set_apart && !outweighs(&above, &body) {
+            return true;
+        }
+    }
+    let is_uniform = 2 * body.iter().filter(|row| row.is_like(data)).count() > body.len();
+    let unkeyed = above.iter().filter(|row| !row.starts_with_word() && row.width > 1).count();
+    if !is_uniform || outweighs(&above, &body) || unkeyed > usize::from(body.len() > 1) {
+        return false;
+    }
+
+    let Some(top) = above.first() else { return true };
+    let is_no_header = !top.is_wordy() || top.width != header.width || names_setting(top);
+    if above.iter().any(|row| row.is_like(data) && !row.is_wordy()) {
+        return follows_gap && is_no_header && unkeyed == 0;
+    }
+    // Under keys, a first column of numbers or times is a change that no table makes.
+    let figures = data.kinds.iter().filter(|kind| !matches!(kind, Kind::Word | Kind::Missing));
+    let changes_kind = !data.starts_with_word() && figures.count() >= 2 && unkeyed == 0;
+    // One row of words above another is a header above its units, unless it is a title cut at its spaces.
+    let is_more_than_header = above.len() > 1 || is_no_header || delimiter == b' ';
+    (follows_gap && (unkeyed == 0 || !data.starts_with_word()))
+        || is_other_length
+        || (changes_kind && is_more_than_header)
+        || above.iter().all(|row| is_assignment(row))
+        || (delimiter == b' ' && above.iter().any(|row| row.len != header.len))
+}
+
+/// Whether the rows `above` are themselves the table, to which `body` is an appendix such as its statistics.
+fn outweighs(above: &[&Sampled], body: &[&Sampled]) -> bool {
+    let [header, first, rest @ ..] = above else { return false };
+    let is_table = header.is_wordy()
+        && !first.is_wordy()
+        && !names_setting(header)
+        && first.is_as_long_as(header)
+        && rest.iter().all(|row| row.is_like(first) && !row.is_wordy());
+    let is_list_of_settings =
+        first.width == 2 && first.starts_with_word() && !body[0].starts_with_word();
+    is_table && body.len() <= if is_list_of_settings { 1 } else { above.len() }
+}
+
+/// How many of `rows` are settings that numbers follow with no header, as spectrometers write them.
+fn settings_above_bare_data(rows: &[Sampled], options: &Options) -> usize {
+    let count = rows.iter().take_while(|row| row.starts_with_word()).count();
+    let (above, Some(data)) = (&rows[..count], rows.get(count)) else { return 0 };
+    let Some(last) = above.last() else { return 0 };
+    let may_be_header = options.expects_header()
+        && (count == 1 || last.width > 1 && last.is_wordy() && !is_assignment(last));
+    let is_misfit = |row: &Sampled| !row.is_as_long_as(data) && !options.fill;
+    let is_set_apart = (is_misfit(last) && (is_misfit(&above[0]) || !options.expects_header()))
+        || (above.iter().any(is_assignment) && (is_misfit(last) || is_assignment(last)))
+        || (data.follows_gap && (!options.expects_header() || names_setting(&above[0])));
+    if data.is_numeric() && data.numbers > 1 && is_set_apart && !may_be_header { count } else { 0 }
+}
