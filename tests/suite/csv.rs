@@ -9,7 +9,13 @@ crate::trials![
     columns_take_the_type_of_their_cells,
     arguments_settle_what_is_ambiguous,
     guesses_come_with_a_warning,
+    lab_files_are_read_without_comment,
+    what_surrounds_a_table_is_left_out_with_a_warning,
+    text_is_not_taken_for_a_lab_file,
+    numbers_are_read_as_programs_print_them,
     broken_files_are_refused,
+    no_shape_of_file_escapes_the_memory_limit,
+    a_table_that_would_be_misjudged_is_spelled_out,
     written_text_stays_text_and_reads_back,
     a_refused_write_leaves_the_old_file,
 ];
@@ -216,6 +222,125 @@ fn guesses_come_with_a_warning() {
     }
 }
 
+const READINGS: &str = r#"["t": [0, 1], "x": [1.5, 2.5]]"#;
+
+fn lab_files_are_read_without_comment() {
+    for content in [
+        "# t,x\n0,1.5\n1,2.5\n",
+        "#t,x\n0,1.5\n1,2.5\n",
+        "# t x\n0 1.5\n1 2.5\n",
+        "# t, x\n0 1.5\n1 2.5\n",
+        "# t x\n0,1.5\n1,2.5\n",
+        "% t x\n0 1.5\n1 2.5\n",
+        "# Run 3, May\n# a \"quote\n# t\tx\n0\t1.5\n1\t2.5\n",
+        "# Run 3, May\nt,x\n0,1.5\n1,2.5\n",
+        "t x\n--- ---\n0 1.5 # odd, this\n1 2.5\n",
+        "t\tx\n0 1,5\n1 2,5\n",
+        "Gain: 2\nRate: 5\nt;x\n0;1,5\n1;2,5\n",
+        &format!("{}# t x\n0 1.5\n1 2.5\n", "# a, b\n".repeat(2000)),
+    ] {
+        assert_reads(content, "", READINGS);
+    }
+    for (content, arguments, expected) in [
+        ("t x\n0 NA\n1 2.5\n", r#"missing: "NA""#, r#"["t": [0, 1], "x": [nan, 2.5]]"#),
+        ("t x\n0 1.5\n1\n", "fill: true", r#"["t": [0, 1], "x": [1.5, nan]]"#),
+        ("# t,x\n0,1.5\n", "header: false", r#"["column_1": [0], "column_2": [1.5]]"#),
+        ("# t,x\n", "", r#"["t": [], "x": []]"#),
+        ("# x\n1.5\n", "", r#"["x": [1.5]]"#),
+        ("gas x\nAr 1.5\n\"dry air\" 2\n", "", r#"["gas": ["Ar", "dry air"], "x": [1.5, 2.0]]"#),
+        ("t (s) F (N)\n0 1.5\n", "", r#"["t (s)": [0], "F (N)": [1.5]]"#),
+        ("run no  dark count\n1  2\n", "", r#"["run no": [1], "dark count": [2]]"#),
+        ("\"x\" \"y\"\n\"a\" 1 2\n", "", r#"["column_1": ["a"], "x": [1], "y": [2]]"#),
+    ] {
+        assert_reads(content, arguments, expected);
+    }
+}
+
+fn what_surrounds_a_table_is_left_out_with_a_warning() {
+    for (content, warning) in [
+        ("t,x\ns,mV\n0,1.5\n1,2.5\n", r#"line 2, which starts with "s", is taken for units"#),
+        ("t x\n[-] [furlong]\n0 1.5\n1 2.5\n", "taken for units"),
+        ("t,x\nsteps,furlongs\n0,1.5\n1,2.5\n", "taken for units"),
+        ("TOA5,roof,CR6\nt,x\nRN,Deg C\n,Avg\n0,1.5\n1,2.5\n", "as is all down to line 4"),
+        ("# t x\n# s V\n0 1.5\n1 2.5\n", "the comment on line 1 is taken for the header"),
+        ("Probe,10X\nGain,2\nPoints,2\n\nt,x\n0,1.5\n1,2.5\n", "start on line 5"),
+        ("Probe,10X\nGain,2\nt,x\ns,V\n0,1.5\n1,2.5\n", "start on line 3"),
+        ("Setting;Value\nGain;2\n\nt;x\n0;1,5\n1;2,5\n", "start on line 4"),
+        ("Speed: 200, fast\nSlit width: 2 nm\nt x\n0 1.5\n1 2.5\n", "start on line 3"),
+        ("Field trip\nt x\n0 1.5\n1 2.5\n", "start on line 2"),
+        (&format!("{}t,x\n0,1.5\n1,2.5\n", "Gain,2,auto\n".repeat(300)), "start on line 301"),
+        ("t x\n0 1.5\n# paused\n1 2.5\n", "line 3 is taken for a note"),
+        ("t,x\n0,1.5\n# paused, twice\n1,2.5\n", "line 3 is taken for a note"),
+    ] {
+        let outcome = read(content, "");
+        assert_eq!(outcome.stdout.trim_end(), READINGS, "{content:?}");
+        outcome.assert_fails(0, warning);
+    }
+}
+
+fn text_is_not_taken_for_a_lab_file() {
+    for (content, expected) in [
+        ("address\n12 Main St\n5 High St\n", r#"["address": ["12 Main St", "5 High St"]]"#),
+        ("full name\nAnn Lee\n", r#"["full name": ["Ann Lee"]]"#),
+        ("date of birth\n1 May 1990\n", r#"["date of birth": ["1 May 1990"]]"#),
+        ("net pay\n45 000\n", r#"["net pay": [45000]]"#),
+        ("#,id\n1,#a\n", r##"["#": [1], "id": ["#a"]]"##),
+        ("# of runs,x\n1,2\n", r##"["# of runs": [1], "x": [2]]"##),
+        ("ink,n\n#f00,1\n", r##"["ink": ["#f00"], "n": [1]]"##),
+        ("t,x\n#N/A,1\n2,3\n", r##"["t": ["#N/A", "2"], "x": [1, 3]]"##),
+        ("who,n\nAnn,away\nBo,2\n", r#"["who": ["Ann", "Bo"], "n": ["away", "2"]]"#),
+        ("grade\nA\n1\n", r#"["grade": ["A", "1"]]"#),
+        ("t,x\n0,1\n\nof,is\nmax,1\n", r#"["t": ["0", "of", "max"], "x": ["1", "is", "1"]]"#),
+    ] {
+        assert_eq!(read(content, "").stdout.trim_end(), expected);
+    }
+    assert_reads("a,b\nm,s\n1,2\n", r#"text: ["a", "b"]"#, r#"["a": ["m", "1"], "b": ["s", "2"]]"#);
+}
+
+fn numbers_are_read_as_programs_print_them() {
+    for (cells, expected) in [
+        ("1.0D+03\n-2.5d-1\n0.125-100", "[1000.0, -0.25, 1.25e-101]"),
+        ("09.5\n0010\n-01.5", "[9.5, 10.0, -1.5]"),
+        ("1.#INF\n-1.#INF00\n-1.#IND\n1.#QNAN0\n-nan(ind)", "[inf, -inf, nan, nan, nan]"),
+        ("−1.5e−3", "[-0.0015]"),
+    ] {
+        assert_reads(&format!("x\n{cells}\n"), "", &format!("[\"x\": {expected}]"));
+    }
+    assert_reads("a\r\n\"x\r\ny\"\r\n", "", r#"["a": ["x\ny"]]"#);
+    let stray = read(["°C,site\n1,".as_bytes(), b"G\xe4vle\n"].concat(), "");
+    assert_eq!(stray.stdout.trim_end(), r#"["°C": [1], "site": ["Gävle"]]"#);
+    stray.assert_fails(0, "is not UTF-8 throughout (see its line 2)");
+}
+
+fn no_shape_of_file_escapes_the_memory_limit() {
+    let many = "[repeat(\"x\", 100_000); 500]";
+    for (content, arguments) in [
+        (b"a\n1\n".to_vec(), format!("missing: {many}")),
+        (b"a\n1\n".to_vec(), format!("text: {many}")),
+        (b"a\n1\n".to_vec(), format!("header: {many}")),
+        (b",".repeat(1 << 20), String::new()),
+        (b"\x80".repeat(1 << 20), String::new()),
+    ] {
+        let code = format!("csv.read(\"t.csv\", {arguments})");
+        Folder::with(&[("t.csv", content)])
+            .run(&["--max-memory", "2M", "-e", &code])
+            .assert_fails(1, "memory limit of 2M exceeded");
+    }
+}
+
+fn a_table_that_would_be_misjudged_is_spelled_out() {
+    let folder = Folder::script("");
+    for (table, text) in [
+        (r#"["sep=x": [1]]"#, "sep=x\n1\n"),
+        (r#"["400": [1], "500": [2]]"#, "\"400\",\"500\"\n1,2\n"),
+        (r#"["1": ["a"], "b": ["c"]]"#, "sep=,\n\"1\",\"b\"\na,c\n"),
+    ] {
+        let code = format!("csv.write(\"t.csv\", {table}); csv.read(\"t.csv\")");
+        folder.run(&["-e", &code]).assert_prints(&format!("{table}\n"));
+        assert_eq!(fs::read_to_string(folder.path().join("t.csv")).unwrap(), text);
+    }
+}
+
 fn broken_files_are_refused() {
     for (content, arguments, message) in [
         ("", "", "it has no rows"),
@@ -227,6 +352,9 @@ fn broken_files_are_refused() {
             "",
             r#"line 3 has 3 cells, but the table has 2 columns, so "5" in column 3"#,
         ),
+        ("t x\n0 1\n1\n", "", "line 3 has 1 cell"),
+        ("gas x\nAr 1.5\nNe\nXe 2.5\n", "", "line 3 has 1 cell"),
+        ("# no names up here\n0 1.5\n", "", "line 2 may be data"),
         ("a,b\nx,1,5\ny,2,5\nz,3,5\n", "", "line 2 has 3 cells"),
         ("a,b\n1,2\n\n3\n4,5\n", "", "line 4 has 1 cell"),
         ("mass,b\n1,2\n", r#"text: "mas""#, "did you mean `mass`"),

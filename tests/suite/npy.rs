@@ -4,7 +4,11 @@ use std::fs;
 
 use crate::command::Folder;
 
-crate::trials![written_files_are_the_same_bytes_as_numpys, a_file_that_is_cut_short_is_refused];
+crate::trials![
+    written_files_are_the_same_bytes_as_numpys,
+    a_file_that_is_cut_short_is_refused,
+    only_whole_arrays_may_follow_the_first
+];
 
 fn from_numpy(name: &str) -> Vec<u8> {
     fs::read(format!("{}/tests/scripts/numeric/support/npy/{name}.npy", env!("CARGO_MANIFEST_DIR")))
@@ -35,4 +39,13 @@ fn a_file_that_is_cut_short_is_refused() {
             .run(&["-e", "npy.read(\"a.npy\")"])
             .assert_fails(1, message);
     }
+}
+
+fn only_whole_arrays_may_follow_the_first() {
+    let read = |after: Vec<u8>| {
+        Folder::with(&[("a.npy", [from_numpy("bools"), after].concat())])
+            .run(&["-e", "npy.read(\"a.npy\")"])
+    };
+    read([from_numpy("matrix"), from_numpy("ints")].concat()).assert_prints("[true, false]\n");
+    read(vec![1; 6]).assert_fails(1, "promises 2 bytes of items, but 8 follow");
 }

@@ -237,6 +237,7 @@ impl Column {
             (None, word) => word.as_ref().filter(|word| {
                 self.numbers >= self.words
                     || (self.numbers > 0 && !self.has_plain_word)
+                    || self.needs[Mark::Point as usize].is_some()
                     || self.words_share_unit
                     || has_unit(word)
             }),

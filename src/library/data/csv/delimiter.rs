@@ -8,7 +8,7 @@ use super::lines::Lines;
 use super::number::Reading;
 use super::options::{NO_DELIMITER, Options};
 use super::records::Table;
-use super::sample::{Sampled, longest_run, sample, usual_length};
+use super::sample::{Kind, Sampled, longest_run, sample, usual_length};
 use super::spaces::{self, Spaces};
 use super::{Remark, Warnings, shown, start_of};
 
@@ -88,7 +88,12 @@ impl Cut {
         let spares_header = self.delimiter == b','
             && above.is_some_and(|row| row.len == 1 && row.cells[0].contains(' '))
             && !rows.iter().all(|row| row.is_numeric());
-        has_header || (is_split && !leaves_scraps && !spares_header)
+        // Settings such as `Gain: 2` are a table at their spaces, but the file does not end in them.
+        let explains_end = rows
+            .last()
+            .zip(data.last())
+            .is_some_and(|(cut, spaced)| cut.len > 1 && cut.numbers > spaced.numbers);
+        has_header || explains_end || (is_split && !leaves_scraps && !spares_header)
     }
 }
 
@@ -145,6 +150,7 @@ fn is_column_of_numbers(lines: &[Sampled], options: &Options) -> bool {
     options.expects_header()
         && !name.cells[0].bytes().any(|byte| DELIMITERS.contains(&byte))
         && numbers.iter().all(|line| !line.is_wordy())
+        && (first == 1 || name.kind(0) != Kind::Figures)
         && !(name.is_comment && has_commas())
 }
 

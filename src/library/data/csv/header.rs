@@ -8,7 +8,8 @@ use super::lines::Lines;
 use super::options::{Header, Options};
 use super::records::{Row, Table, past};
 use super::sample::{Kind, Sampled, is_mostly};
-use super::{Remark, copy, unguarded, units};
+use super::units::{self, Proof};
+use super::{Remark, copy, preamble, unguarded};
 use crate::library::limits::{STRIDE, with_capacity};
 
 /// The error that is due if the first of `rows`, which is to name the columns, looks like one more row of data.
@@ -87,28 +88,33 @@ impl Search<'_> {
         /// Units, a rule or a remark may lie between the names and the data.
         const FARTHEST: usize = 3;
         let body: Vec<_> = table.iter().filter(|row| !row.is_comment).collect();
-        if has_own_header(table, &body) {
+        if has_own_header(table, &body)
+            || preamble::labels(table, Proof::KnownUnits, self.options) > 0
+        {
             return Ok(None);
         }
-        let is_all_text = body.iter().all(|row| row.is_wordy());
+        let has_rival = table[0].is_wordy() && !table[0].is_numeric();
         let is_confirmed = matches!(self.options.header, Some(Header::Present));
-        let mut units = None;
+        let mut fallback = None;
         for comment in above.iter().rev().take(FARTHEST).take_while(|row| row.is_marked) {
             let Some(recut) = self.in_line(heap, comment, &table[0])? else { continue };
             let row = &recut.row;
-            let is_prose = is_all_text && self.uncommented(heap, comment)?.contains(' ');
+            // A row of words is a likelier header than `# Run 3, May`.
+            let is_prose = has_rival
+                && (row.cells.iter().any(|name| name.contains(' '))
+                    || self.uncommented(heap, comment)?.contains(", "));
             // `# gain,2` is a setting, and `# t,400,500` names wavelengths.
             let has_names = row.is_wordy()
                 || is_confirmed
                 || (self.delimiter != b' ' && row.starts_with_word() && row.numbers > 1);
             if !has_names || is_prose || row.is_rule() {
                 continue;
-            } else if units.is_some() || !is_units(row) {
+            } else if fallback.is_some() || !units::is_row(row) {
                 return Ok(Some(recut));
             }
-            units = Some(recut);
+            fallback = Some(recut);
         }
-        Ok(units)
+        Ok(fallback)
     }
 
     /// The names in a comment that has no data below it.
@@ -174,14 +180,9 @@ fn has_own_header(table: &[Sampled], body: &[&Sampled]) -> bool {
     let is_name =
         |column| first.kind(column) == Kind::Word && is_mostly(below, column, Kind::is_number);
     match first.is_wordy() {
-        true => (0..first.kinds.len()).any(is_name) && !is_units(first),
+        true => (0..first.kinds.len()).any(is_name) && !units::is_row(first),
         false => first.kind(0) == Kind::Word && objection(table).is_none(),
     }
-}
-
-pub(super) fn is_units(row: &Sampled) -> bool {
-    let is_unit = |(cell, &kind): (&String, &Kind)| kind == Kind::Missing || units::is_unit(cell);
-    row.kinds.contains(&Kind::Word) && row.cells.iter().zip(&row.kinds).all(is_unit)
 }
 
 /// `line` with a tab for each run of two or more spaces.

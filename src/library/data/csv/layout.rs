@@ -7,7 +7,7 @@ use super::lines::Lines;
 use super::options::{Header, Options, is_delimiter};
 use super::records::Table;
 use super::sample::{Kind, Sampled, is_mostly, longest_run, sample};
-use super::units::Proof;
+use super::units::{self, Proof};
 use super::{Remark, Warnings, copy, delimiter, preamble, shown};
 use crate::library::limits::{extend, reserve, with_capacity};
 
@@ -81,7 +81,8 @@ impl<'t> Layout<'t> {
             header.line == lines.above + 1
                 && header.starts_with_quote()
                 && rows.iter().all(|row| row.len == header.len())
-                && header.len() == header.width().max(1)
+                // Not a title, which empty cells have made as long as the table.
+&& (header.len() <= 2 || (1..3).any(|index| !header.text(index).is_empty()) || header.width() > 1)
         }))
     }
 
@@ -187,7 +188,7 @@ fn recut_spaced_header(
     let Some((data, _)) = longest_run(rows, |row| !row.is_wordy() && !row.is_comment) else {
         return Ok(None);
     };
-    let is_label = |row: &Sampled| row.is_comment || row.is_rule() || header::is_units(row);
+    let is_label = |row: &Sampled| row.is_comment || row.is_rule() || units::is_row(row);
     if let Some(index) = rows[..data].iter().rposition(|row| !is_label(row))
         && rows[index].len > rows[data].len
         && let Some(Recut { names, row }) = search.in_line(heap, &rows[index], &rows[data])?

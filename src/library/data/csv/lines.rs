@@ -71,7 +71,9 @@ impl<'t> Lines<'t> {
     /// Leaves out the start of a block of comments that is so long that it would fill a sample.
     pub(super) fn without_long_comment(self, heap: &Heap) -> Result<Lines<'t>> {
         const KEPT: usize = 10;
-        let is_comment = |line: &&str| line.starts_with('#') && heap.check_stop().is_ok();
+        let is_comment = |line: &&str| {
+            matches!(line.as_bytes(), [b'#', b' ' | b'#' | b'\n', ..]) && heap.check_stop().is_ok()
+        };
         let count = self.text.split_inclusive('\n').take_while(is_comment).count();
         let rest = self.without_first(heap, count)?;
         let is_long = count > sample::ROWS / 10 && !rest.text.is_empty();

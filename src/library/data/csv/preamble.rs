@@ -75,7 +75,9 @@ pub(super) fn labels(rows: &[Sampled], proof: Proof, options: &Options) -> usize
         rows[0].starts_with_word() && rows[0].cells.iter().zip(&rows[0].kinds).all(is_name);
     let proof =
         if names_setting(&rows[0]) || !rows[0].is_wordy() { Proof::KnownUnits } else { proof };
-    if is_header && !is_assignment(&rows[0]) { units::count_rows(rows, proof, options) } else { 0 }
+    let is_setting = is_assignment(&rows[0])
+        || (names_setting(&rows[0]) && !rows.get(1).is_some_and(units::is_row));
+    if is_header && !is_setting { units::count_rows(rows, proof, options) } else { 0 }
 }
 
 /// Whether `row` is like `Gain: 2` or `gain = 2`.
@@ -114,18 +116,21 @@ fn is_header_after(
     if header.is_comment || header.is_numeric() || !(header.is_wordy() || has_units) {
         return false;
     }
-    let Some(data) = below.iter().find(|row| !row.is_comment) else { return false };
-    let has_names = header.width >= data.width && header.is_as_long_as(data);
-    if !has_names || (data.is_wordy() && !data.is_numeric()) {
+    let mut rows = below.iter().filter(|row| !row.is_comment);
+    let (Some(next), Some(data)) = (rows.clone().next(), rows.find(|row| !row.is_wordy())) else {
+        return false;
+    };
+    // The first row may lack all its numbers.
+    let is_data_next =
+        next.line == data.line || (next.kinds.contains(&Kind::Missing) && next.is_like(data));
+    if !is_data_next || header.width < data.width || !header.is_as_long_as(data) {
         return false;
     }
     let body: Vec<_> = below.iter().filter(|row| !row.is_wordy() && !row.is_comment).collect();
     let above: Vec<_> = above.iter().filter(|row| !row.is_marked).collect();
     let follows_gap = header.follows_gap && !below[0].follows_gap;
     let is_other_length = above.iter().all(|row| !row.is_as_long_as(header));
-    if body.is_empty() {
-        return false;
-    } else if !above.iter().any(|row| !row.is_wordy() && row.width >= header.width) {
+    if !above.iter().any(|row| !row.is_wordy() && row.width >= header.width) {
         // Nothing above could be a whole row of data.
         let is_set_apart = follows_gap || is_other_length;
         if is_set_apart && !outweighs(&above, &body) {
@@ -145,7 +150,12 @@ fn is_header_after(
     }
     // Under keys, a first column of numbers or times is a change that no table makes.
     let figures = data.kinds.iter().filter(|kind| !matches!(kind, Kind::Word | Kind::Missing));
-    let changes_kind = !data.starts_with_word() && figures.count() >= 2 && unkeyed == 0;
+    let is_marked_change =
+        (figures.count() >= 2 && (body.len() > 1 || data.is_numeric())) || is_no_header;
+    let changes_kind = !data.starts_with_word()
+        && is_marked_change
+        && unkeyed == 0
+        && !header.kinds.contains(&Kind::Figures);
     // One row of words above another is a header above its units, unless it is a title cut at its spaces.
     let is_more_than_header = above.len() > 1 || is_no_header || delimiter == b' ';
     (follows_gap && (unkeyed == 0 || !data.starts_with_word()))
@@ -163,8 +173,9 @@ fn outweighs(above: &[&Sampled], body: &[&Sampled]) -> bool {
         && !names_setting(header)
         && first.is_as_long_as(header)
         && rest.iter().all(|row| row.is_like(first) && !row.is_wordy());
-    let is_list_of_settings =
-        first.width == 2 && first.starts_with_word() && !body[0].starts_with_word();
+    let is_list_of_settings = first.width == 2
+        && first.starts_with_word()
+        && (!body[0].starts_with_word() || (rest.is_empty() && body[0].width > 2));
     is_table && body.len() <= if is_list_of_settings { 1 } else { above.len() }
 }
 

@@ -18,7 +18,7 @@ pub(super) enum Spaces {
 
 /// `sample` is cut at spaces. Also gives its rows of data, of which there are some unless spaces do not part.
 pub(super) fn judge<'s>(sample: &'s [Sampled], options: &Options) -> (Spaces, Vec<&'s Sampled>) {
-    let rows: Vec<_> = sample.iter().filter(|row| !row.is_comment && !row.is_rule()).collect();
+    let mut rows: Vec<_> = sample.iter().filter(|row| !row.is_comment && !row.is_rule()).collect();
     // R quotes every name and every string.
     if let [first, data @ ..] = &rows[..]
         && first.len > 1
@@ -27,10 +27,18 @@ pub(super) fn judge<'s>(sample: &'s [Sampled], options: &Options) -> (Spaces, Ve
     {
         return (Spaces::Part, data.to_vec());
     }
+    let top = rows.first().map_or(0, |row| row.line);
+    let is_label = |row: &Sampled| row.is_rule() || (row.line > top && units::is_row(row));
+    rows.retain(|row| !is_label(row));
     let Some(start) = start_of_data(&rows) else { return (Spaces::DoNotPart, Vec::new()) };
     let data = &rows[start..];
     let above: Vec<_> = sample.iter().take_while(|row| row.line < data[0].line).collect();
-    let header = above.iter().rfind(|row| !row.is_rule()).filter(|_| options.expects_header());
+    // Names such as `V A` may look like units.
+    let fits = |row: &&&Sampled| row.len == data[0].len;
+    let nearest = above.iter().rfind(|row| !is_label(row));
+    let header =
+        nearest.filter(fits).or(above.last().filter(|row| fits(row) && !row.is_rule())).or(nearest);
+    let header = header.filter(|_| options.expects_header());
     (weigh(data, header.copied(), start), data.to_vec())
 }
 
@@ -38,6 +46,13 @@ pub(super) fn judge<'s>(sample: &'s [Sampled], options: &Options) -> (Spaces, Ve
 fn start_of_data(rows: &[&Sampled]) -> Option<usize> {
     let has_values = |row: &&Sampled| !row.is_wordy() || row.kinds.contains(&Kind::Missing);
     let last = rows.iter().rposition(|row| !row.is_wordy())?;
+    let is_full = |row: &&&Sampled| !row.is_wordy() && row.len == rows[0].len;
+    if rows[0].is_wordy()
+        && !rows[1].is_wordy()
+        && 2 * rows.iter().filter(is_full).count() >= rows.len() - 1
+    {
+        return Some(1);
+    }
     let (start, _) = match longest_run(rows, |row| row.is_numeric() && row.len > 1) {
         Some((start, length @ 2..)) if start + length > last || 2 * length > rows.len() => {
             // Rows with a name or a flaw may come first.
@@ -72,14 +87,19 @@ fn weigh(data: &[&Sampled], header: Option<&Sampled>, lines_above: usize) -> Spa
         return Spaces::Part;
     }
     let is_date = |row: &Sampled| !has_fractions && row.cells.iter().any(|cell| is_month(cell));
-    let is_quantity = |row: &Sampled| row.len == 2 && units::is_unit(&row.cells[1]);
-    if (length <= 4 && is_most(&is_date)) || (is_most(&is_quantity) && data[0].kind(0).is_number())
-    {
+    // A column such as `84.0 kg` has a warning of its own.
+    let are_quantities = !header.is_some_and(|row| row.is_comment)
+        && data.iter().all(|row| {
+            row.len == 2 && row.kind(0).is_number() && row.cells.get(1) == data[0].cells.get(1)
+        })
+        && units::is_unit(&data[0].cells[1]);
+    if (length <= 4 && is_most(&is_date)) || are_quantities {
         return Spaces::DoNotPart;
     }
     let is_strong = numeric >= 2 || (numeric == 1 && has_fractions);
     let is_lone = |row: &Sampled| row.len == 1 && !row.is_comment;
-    let is_at_top = lines_above <= 1 || (is_strong && numeric * data.len() >= 3);
+    let is_at_top = lines_above <= 1
+        || (is_strong && (numeric * data.len() >= 3 || header.is_some_and(|row| row.follows_gap)));
     let has_columns = match header {
         None => is_regular && is_most(&|row| row.len == length),
         Some(header) if is_lone(header) => numeric >= 2 && has_fractions,
@@ -91,7 +111,7 @@ fn weigh(data: &[&Sampled], header: Option<&Sampled>, lines_above: usize) -> Spa
         (true, true) => Spaces::Part,
         (true, false) => Spaces::LikelyPart,
         _ if names > 1 && data.len() > 1 && data.iter().all(ends_in_number) => Spaces::MayPart,
-        _ if is_named && numeric > 0 && data.len() > 1 => Spaces::MayPart,
+        _ if is_named && numeric > 0 && (data.len() > 1 || has_fractions) => Spaces::MayPart,
         _ => Spaces::DoNotPart,
     }
 }

@@ -46,6 +46,12 @@ pub(super) fn is_unit(cell: &str) -> bool {
     is_bracketed(cell) || (!is_label && factors.peek().is_some() && factors.all(is_known))
 }
 
+/// Whether `row` has units and nothing else.
+pub(super) fn is_row(row: &Sampled) -> bool {
+    let fits = |(cell, &kind): (&String, &Kind)| kind == Kind::Missing || is_unit(cell);
+    row.kinds.contains(&Kind::Word) && row.cells.iter().zip(&row.kinds).all(fits)
+}
+
 /// How sure a caller must be of a row of units.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Proof {
@@ -103,7 +109,9 @@ fn are_labels(
             .flat_map(|row| &row.cells)
             .any(|it| !it.is_empty() && options.is_missing(it));
     };
-    if !worded.iter().all(fits) || (units.follows_gap && !first.follows_gap) {
+    // Words with units below them are names.
+    let is_header = !is_row(units) && worded[1..].iter().any(|row| is_row(row));
+    if is_header || !worded.iter().all(fits) || (units.follows_gap && !first.follows_gap) {
         return false;
     }
     let count = words(units).count();
