@@ -6,6 +6,8 @@ use sinter_runtime::{Heap, Result};
 use super::records::before;
 use super::sample;
 
+pub(super) const SAMPLED_BYTES: usize = 1 << 16;
+
 /// What a file has outside quotes.
 #[derive(Default)]
 pub(super) struct Unquoted {
@@ -82,8 +84,8 @@ impl<'t> Lines<'t> {
 
     /// Enough lines for a sample. Long lines make it longer, so that it has a few.
     pub(super) fn start(self, heap: &Heap) -> Result<Lines<'t>> {
-        const BYTES: usize = 1 << 16;
-        let least = self.length_of(heap, 9)?.saturating_sub(1).max(BYTES).min(self.text.len());
+        let least =
+            self.length_of(heap, 9)?.saturating_sub(1).max(SAMPLED_BYTES).min(self.text.len());
         let end = memchr(b'\n', &self.text.as_bytes()[least..]);
         Ok(Lines { text: &self.text[..end.map_or(self.text.len(), |end| least + end)], ..self })
     }

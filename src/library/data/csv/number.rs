@@ -114,7 +114,8 @@ pub(super) fn parse(cell: &str, decimal: Mark) -> Option<Number> {
         Some(rest) => (-1, rest),
         None => (1, cell.strip_prefix('+').unwrap_or(cell)),
     };
-    if let Some(float) = non_finite(unsigned) {
+    // Python pads even `nan` with zeros, if the format asks for them.
+    if let Some(float) = non_finite(unsigned.trim_start_matches('0')) {
         return Some(Number::Float(if float.is_nan() { float } else { float * sign as f64 }));
     } else if !unsigned.starts_with(|it: char| it.is_ascii_digit() || it == decimal.symbol()) {
         return None;
@@ -232,6 +233,7 @@ mod tests {
             ("-1.#INF00e+000", Plain(Float(f64::NEG_INFINITY))),
             ("007", Code),
             ("01E5", Code),
+            ("-000inf", Plain(Float(f64::NEG_INFINITY))),
             ("03.04.2024", Code),
             ("12345678901234567890", Code),
         ] {

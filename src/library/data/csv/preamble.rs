@@ -28,7 +28,7 @@ pub(super) fn length(rows: &[Sampled], delimiter: u8, options: &Options) -> usiz
         let (above, table) = (&rows[first..next], &rows[next..]);
         let proof = if table[0].follows_gap { Proof::AnyWords } else { Proof::KnownUnits };
         let labels = labels(table, proof, options);
-        if is_header_after(above, &table[0], &table[1 + labels..], labels > 0, delimiter) {
+        if Candidate::new(above, table, labels).is_some_and(|it| it.is_header(delimiter)) {
             first = next;
             next += labels;
         }
@@ -89,94 +89,118 @@ fn is_assignment(row: &Sampled) -> bool {
 
 /// Whether `row` is a key and a value, with a key that instruments often write first.
 fn names_setting(row: &Sampled) -> bool {
-    const KEYS: [&str; 10] = [
-        "model",
-        "instrument",
-        "device",
-        "serial",
-        "operator",
-        "firmware",
-        "version",
-        "software",
-        "title",
-        "file",
-    ];
+    const KEYS: &str =
+        "model instrument device serial operator firmware version software title file";
     let key = row.cells[0].to_lowercase();
-    is_assignment(row) || (row.width == 2 && KEYS.iter().any(|it| key.starts_with(it)))
+    is_assignment(row) || (row.width == 2 && KEYS.split(' ').any(|it| key.starts_with(it)))
 }
 
-/// Whether `header` starts a table of the rows `below`, of which the rows `above` are no part.
-fn is_header_after(
-    above: &[Sampled],
-    header: &Sampled,
-    below: &[Sampled],
-    has_units: bool,
-    delimiter: u8,
-) -> bool {
-    if header.is_comment || header.is_numeric() || !(header.is_wordy() || has_units) {
-        return false;
+/// A row of words with data right below it. It is the header, or else one more row of the table above it.
+struct Candidate<'s> {
+    /// The rows since the last header, without comments.
+    above: Vec<&'s Sampled>,
+    row: &'s Sampled,
+    /// The rows below it that have numbers, of which there is at least one.
+    body: Vec<&'s Sampled>,
+    /// The first of those, or a like one that has no cell missing.
+    data: &'s Sampled,
+    /// Whether an empty row sets it apart, in a file that does not have one after every row.
+    follows_gap: bool,
+}
+
+impl<'s> Candidate<'s> {
+    /// The candidate is `table[0]`, and has this many rows of `labels` below it.
+    fn new(above: &'s [Sampled], table: &'s [Sampled], labels: usize) -> Option<Self> {
+        let (row, below) = (&table[0], &table[1 + labels..]);
+        let is_repeated_marker = |(cell, &kind): (&String, &Kind)| {
+            kind == Kind::Missing
+                && !cell.is_empty()
+                && above.iter().any(|it| it.cells.contains(cell))
+        };
+        let has_names = (row.is_wordy() || labels > 0) && !row.is_numeric() && !row.is_comment;
+        if !has_names || row.cells.iter().zip(&row.kinds).any(is_repeated_marker) {
+            return None;
+        }
+        let mut rows = below.iter().filter(|row| !row.is_comment);
+        let body: Vec<_> = rows.clone().filter(|row| !row.is_wordy()).collect();
+        let (next, first) = (rows.next()?, *body.first()?);
+        // The row right below may lack all its numbers.
+        let is_data_next =
+            next.line == first.line || (next.kinds.contains(&Kind::Missing) && next.is_like(first));
+        let is_whole = |row: &&Sampled| row.is_like(first) && !row.kinds.contains(&Kind::Missing);
+        (is_data_next && row.width >= first.width && row.is_as_long_as(first)).then(|| Candidate {
+            above: above.iter().filter(|row| !row.is_marked).collect(),
+            row,
+            data: body.iter().copied().find(is_whole).unwrap_or(first),
+            body,
+            follows_gap: row.follows_gap && !below[0].follows_gap,
+        })
     }
-    let mut rows = below.iter().filter(|row| !row.is_comment);
-    let (Some(next), Some(data)) = (rows.clone().next(), rows.find(|row| !row.is_wordy())) else {
-        return false;
-    };
-    // The first row may lack all its numbers.
-    let is_data_next =
-        next.line == data.line || (next.kinds.contains(&Kind::Missing) && next.is_like(data));
-    if !is_data_next || header.width < data.width || !header.is_as_long_as(data) {
-        return false;
-    }
-    let body: Vec<_> = below.iter().filter(|row| !row.is_wordy() && !row.is_comment).collect();
-    let above: Vec<_> = above.iter().filter(|row| !row.is_marked).collect();
-    let follows_gap = header.follows_gap && !below[0].follows_gap;
-    let is_other_length = above.iter().all(|row| !row.is_as_long_as(header));
-    if !above.iter().any(|row| !row.is_wordy() && row.width >= header.width) {
-        // Nothing above could be a whole row of data.
-        let is_set_apart = follows_gap || is_other_length;
-        if is_set_apart && !outweighs(&above, &body) {
+
+    fn is_header(&self, delimiter: u8) -> bool {
+        let Candidate { above, row: header, body, data, follows_gap } = self;
+        let is_other_length = above.iter().all(|row| !row.is_as_long_as(header));
+        let could_be_data = |row: &&Sampled| !row.is_wordy() && row.width >= header.width;
+        if self.is_appendix() {
+            return false;
+        } else if (*follows_gap || is_other_length) && !above.iter().any(could_be_data) {
             return true;
         }
-    }
-    let is_uniform = 2 * body.iter().filter(|row| row.is_like(data)).count() > body.len();
-    let unkeyed = above.iter().filter(|row| !row.starts_with_word() && row.width > 1).count();
-    if !is_uniform || outweighs(&above, &body) || unkeyed > usize::from(body.len() > 1) {
-        return false;
+        let is_uniform = 2 * body.iter().filter(|row| row.is_like(data)).count() > body.len();
+        let unkeyed = above.iter().filter(|row| !row.starts_with_word() && row.width > 1).count();
+        if !is_uniform || unkeyed > usize::from(body.len() > 1) {
+            return false;
+        } else if above.iter().any(|row| row.is_like(data) && !row.is_wordy()) {
+            return *follows_gap && !self.has_rival() && unkeyed == 0;
+        }
+        // Above a single column, `Gain,2` is one cell.
+        let is_setting = |row: &&Sampled| {
+            is_assignment(row) || (row.len == 1 && row.cells[0].contains([',', ';', '\t']))
+        };
+        (*follows_gap && (unkeyed == 0 || !data.starts_with_word()))
+            || is_other_length
+            || (unkeyed == 0 && self.ends_keys(delimiter))
+            || (above.len() > 1 && above.iter().all(is_setting))
+            || (delimiter == b' ' && above.iter().any(|row| row.len != header.len))
     }
 
-    let Some(top) = above.first() else { return true };
-    let is_no_header = !top.is_wordy() || top.width != header.width || names_setting(top);
-    if above.iter().any(|row| row.is_like(data) && !row.is_wordy()) {
-        return follows_gap && is_no_header && unkeyed == 0;
+    /// Whether the first row above could be the header of the same columns.
+    fn has_rival(&self) -> bool {
+        let could_be_header =
+            |top: &&Sampled| top.is_wordy() && top.width == self.row.width && !names_setting(top);
+        self.above.first().is_some_and(could_be_header)
     }
-    // Under keys, a first column of numbers or times is a change that no table makes.
-    let figures = data.kinds.iter().filter(|kind| !matches!(kind, Kind::Word | Kind::Missing));
-    let is_marked_change =
-        (figures.count() >= 2 && (body.len() > 1 || data.is_numeric())) || is_no_header;
-    let changes_kind = !data.starts_with_word()
-        && is_marked_change
-        && unkeyed == 0
-        && !header.kinds.contains(&Kind::Figures);
-    // One row of words above another is a header above its units, unless it is a title cut at its spaces.
-    let is_more_than_header = above.len() > 1 || is_no_header || delimiter == b' ';
-    (follows_gap && (unkeyed == 0 || !data.starts_with_word()))
-        || is_other_length
-        || (changes_kind && is_more_than_header)
-        || above.iter().all(|row| is_assignment(row))
-        || (delimiter == b' ' && above.iter().any(|row| row.len != header.len))
-}
 
-/// Whether the rows `above` are themselves the table, to which `body` is an appendix such as its statistics.
-fn outweighs(above: &[&Sampled], body: &[&Sampled]) -> bool {
-    let [header, first, rest @ ..] = above else { return false };
-    let is_table = header.is_wordy()
-        && !first.is_wordy()
-        && !names_setting(header)
-        && first.is_as_long_as(header)
-        && rest.iter().all(|row| row.is_like(first) && !row.is_wordy());
-    let is_list_of_settings = first.width == 2
-        && first.starts_with_word()
-        && (!body[0].starts_with_word() || (rest.is_empty() && body[0].width > 2));
-    is_table && body.len() <= if is_list_of_settings { 1 } else { above.len() }
+    /// Whether the first column turns from words to numbers or times here, and other columns bear that out.
+    fn ends_keys(&self, delimiter: u8) -> bool {
+        let Candidate { above, row, body, data, .. } = self;
+        let figures = data.kinds.iter().filter(|kind| !matches!(kind, Kind::Word | Kind::Missing));
+        let is_borne_out = match figures.count() {
+            0 | 1 => !self.has_rival() && row.width > 1 && data.kinds.contains(&Kind::Float),
+            _ => !self.has_rival() || body.len() > 1 || data.is_numeric(),
+        };
+        // One row of words above another is a header above its units, unless it is a title cut at its spaces.
+        let may_be_units = above.len() == 1 && self.has_rival() && delimiter != b' ';
+        !data.starts_with_word()
+            && is_borne_out
+            && !may_be_units
+            && !row.kinds.contains(&Kind::Figures)
+    }
+
+    /// Whether the rows above are themselves the table, and this is an appendix such as its statistics.
+    fn is_appendix(&self) -> bool {
+        let [header, first, rest @ ..] = &self.above[..] else { return false };
+        let is_table = header.is_wordy()
+            && !header.kinds.contains(&Kind::Figures)
+            && !names_setting(header)
+            && !first.is_wordy()
+            && first.is_as_long_as(header)
+            && rest.iter().all(|row| row.is_like(first) && !row.is_wordy());
+        let is_list_of_settings = first.width == 2
+            && first.starts_with_word()
+            && (!self.data.starts_with_word() || (rest.is_empty() && self.data.width > 2));
+        is_table && self.body.len() <= if is_list_of_settings { 1 } else { self.above.len() }
+    }
 }
 
 /// How many of `rows` are settings that numbers follow with no header, as spectrometers write them.

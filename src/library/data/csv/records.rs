@@ -14,6 +14,7 @@ use sinter_runtime::{Error, Heap, Result};
 
 use super::Remark;
 use crate::library::limits::STRIDE;
+use crate::source::text::append_to_copy;
 
 /// Text that is ready to be cut at its delimiter.
 pub(super) struct Table<'t> {
@@ -96,9 +97,7 @@ fn tidied(heap: &Heap, mut rest: &str, delimiter: u8) -> Result<(String, bool)> 
     let is_padding =
         |it: char| it.is_whitespace() && it != '\n' && (it != '\t' || delimiter != b'\t');
     let mut tidy = String::new();
-    let append = |tidy: &mut String, piece: &str| {
-        crate::source::text::append_to_copy(Some(heap), tidy, piece)
-    };
+    let append = |tidy: &mut String, piece: &str| append_to_copy(Some(heap), tidy, piece);
     let mut is_comment = rest.starts_with("# ");
     while !rest.is_empty() {
         rest = past(heap, rest, is_padding)?;

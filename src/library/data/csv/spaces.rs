@@ -42,31 +42,25 @@ pub(super) fn judge<'s>(sample: &'s [Sampled], options: &Options) -> (Spaces, Ve
     (weigh(data, header.copied(), start), data.to_vec())
 }
 
-/// Settings above a table may hold numbers too, but they start with a word, and a row of names ends them.
+/// The index of the first row of data. Settings above a table may hold numbers too, and a table may have
+/// a row with none, so the plainest shapes are tried first.
 fn start_of_data(rows: &[&Sampled]) -> Option<usize> {
     let has_values = |row: &&Sampled| !row.is_wordy() || row.kinds.contains(&Kind::Missing);
     let last = rows.iter().rposition(|row| !row.is_wordy())?;
-    let is_full = |row: &&&Sampled| !row.is_wordy() && row.len == rows[0].len;
-    if rows[0].is_wordy()
-        && !rows[1].is_wordy()
-        && 2 * rows.iter().filter(is_full).count() >= rows.len() - 1
-    {
+    let Some(words) = rows[..last].iter().rposition(|row| !has_values(row)) else { return Some(0) };
+
+    // Names, and then rows to the end.
+    let is_set_apart = rows[words].follows_gap || !rows[words + 1].starts_with_word();
+    if is_set_apart && count_names(rows[words]) == rows[last].len {
+        return Some(words + 1);
+    }
+    // Names on the first line, and mostly full rows below.
+    let full = rows.iter().filter(|row| !row.is_wordy() && row.len == rows[0].len).count();
+    if rows[0].is_wordy() && !rows[1].is_wordy() && 2 * full >= rows.len() - 1 {
         return Some(1);
     }
-    let (start, _) = match longest_run(rows, |row| row.is_numeric() && row.len > 1) {
-        Some((start, length @ 2..)) if start + length > last || 2 * length > rows.len() => {
-            // Rows with a name or a flaw may come first.
-            let is_more = |row: &&&Sampled| has_values(row) && row.len <= rows[start].len;
-            (start - rows[..start].iter().rev().take_while(is_more).count(), length)
-        }
-        _ => {
-            let after =
-                rows[..last].iter().rposition(|row| !has_values(row)).map_or(0, |it| it + 1);
-            let ends_settings = after + 1 < last || (after < last && rows[last].numbers > 1);
-            if ends_settings { (after, 0) } else { longest_run(rows, has_values)? }
-        }
-    };
-    Some(start)
+    let has_rows = words + 2 < last || rows[last].numbers > 1;
+    if has_rows { Some(words + 1) } else { longest_run(rows, has_values).map(|(start, _)| start) }
 }
 
 /// `lines_above` does not count comments.
@@ -83,12 +77,14 @@ fn weigh(data: &[&Sampled], header: Option<&Sampled>, lines_above: usize) -> Spa
     // A short row has lost cells of a table, but text is as likely to be long.
     let is_regular = data.iter().all(|row| row.len <= names.max(length));
 
-    if numeric == columns && (is_named || is_most(&|row| row.len > 1)) {
+    let is_numeric = numeric == columns || is_most(&|row| row.numbers > 1 && row.is_numeric());
+    if is_numeric && (is_named || is_most(&|row| row.len > 1)) {
         return Spaces::Part;
     }
     let is_date = |row: &Sampled| !has_fractions && row.cells.iter().any(|cell| is_month(cell));
     // A column such as `84.0 kg` has a warning of its own.
-    let are_quantities = !header.is_some_and(|row| row.is_comment)
+    let are_quantities = data.len() > 1
+        && !header.is_some_and(|row| row.is_comment)
         && data.iter().all(|row| {
             row.len == 2 && row.kind(0).is_number() && row.cells.get(1) == data[0].cells.get(1)
         })
@@ -98,8 +94,11 @@ fn weigh(data: &[&Sampled], header: Option<&Sampled>, lines_above: usize) -> Spa
     }
     let is_strong = numeric >= 2 || (numeric == 1 && has_fractions);
     let is_lone = |row: &Sampled| row.len == 1 && !row.is_comment;
-    let is_at_top = lines_above <= 1
-        || (is_strong && (numeric * data.len() >= 3 || header.is_some_and(|row| row.follows_gap)));
+    // Far down in a list of phrases, a few may look like a header and its rows by chance.
+    let is_set_apart = numeric * data.len() >= 3
+        || !data[0].starts_with_word()
+        || header.is_some_and(|row| row.follows_gap);
+    let is_at_top = lines_above <= 1 || (is_strong && is_set_apart);
     let has_columns = match header {
         None => is_regular && is_most(&|row| row.len == length),
         Some(header) if is_lone(header) => numeric >= 2 && has_fractions,

@@ -119,7 +119,7 @@ fn are_labels(
     let has_fractions = data.iter().any(|row| row.kinds.contains(&Kind::Float));
     // A lone letter above whole numbers is as likely to be a grade or a label.
     let is_slight = count == 1 && words(units).all(|(_, cell)| cell.len() == 1) && !has_fractions;
-    let are_different = words(units).any(|(_, cell)| words(units).any(|(_, other)| cell != other));
+    let are_different = words(units).zip(words(units).skip(1)).any(|(one, next)| one.1 != next.1);
     (3 * known >= count && known > units.numbers && !is_slight)
         || (proof == Proof::AnyWords
             && worded.len() == 1

@@ -6,10 +6,11 @@
 use sinter_runtime::{Error, ErrorKind, Gc, Heap, Map, Result, Str, Tags, Value, View, Vm};
 
 use super::layout::Layout;
+use super::lines::SAMPLED_BYTES;
 use super::number::{Mark, Reading};
 use super::options::{self, NO_DELIMITER, Options};
 use super::records::is_invisible;
-use super::{Warnings, needs_guard, quote, shown};
+use super::{Warnings, needs_guard, quote, sample, shown};
 use crate::library::collection::{Collection, Sequence};
 use crate::library::files::write_bytes;
 use crate::library::format::{write_float, write_int};
@@ -36,8 +37,11 @@ pub(in crate::library::data) fn write(
         pads_fractions: delimiter == ';' || has_decimal_commas(&vm.heap, &columns)?,
     };
     writer.header(&mut vm.heap, &columns, Quotes::WhereNeeded)?;
-    let header_length = writer.text.len();
-    for row in 0..columns[0].1.len() {
+    let (header_length, mut rows) = (writer.text.len(), 0..columns[0].1.len());
+    // A guess looks no further than this.
+    while (rows.start < 2 * sample::ROWS || writer.text.len() < 2 * SAMPLED_BYTES)
+        && let Some(row) = rows.next()
+    {
         writer.row(vm, &columns, row)?;
     }
     if !writer.is_guessed_rightly(&mut vm.heap, &columns)? {
@@ -45,6 +49,7 @@ pub(in crate::library::data) fn write(
         writer.header(&mut vm.heap, &columns, Quotes::Always)?;
         append(&mut vm.heap, &mut writer.text, &guessed[header_length..])?;
     }
+    rows.try_for_each(|row| writer.row(vm, &columns, row))?;
     // Many zero bytes would pass for UTF-16.
     if writer.text.contains('\0') {
         reserve_text(&mut vm.heap, &mut writer.text, 3)?;
