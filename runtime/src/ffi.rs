@@ -4,10 +4,10 @@
 //! machine code calls it directly. A script that declares one is trusted, as a C program would be, to
 //! declare it rightly: nothing can check that.
 
+use std::any::Any;
 use std::ffi::{CStr, CString, c_char};
 use std::rc::Rc;
 
-use crate::jit::Thunk;
 use crate::object::ArrayKind;
 use crate::{Error, Heap, Result, Str, Tags, Value};
 
@@ -132,19 +132,26 @@ pub struct CFunction {
     _library: Rc<Library>,
 }
 
+/// The machine code through which the interpreter calls one C function.
+pub(crate) struct Thunk {
+    /// Of an `extern "C" fn(*const u64) -> u64`, which takes the arguments' bits and gives the result's.
+    pub(crate) address: u64,
+    pub(crate) _memory: Box<dyn Any>,
+}
+
 impl CFunction {
-    /// Fails, with the reason, if there is no such symbol or no way to call it.
-    pub fn new(
+    pub(crate) fn new(
         library: &Rc<Library>,
         name: &str,
         signature: CSignature,
+        make_thunk: fn(u64, &CSignature) -> Result<Thunk, String>,
     ) -> Result<CFunction, String> {
         let address =
             library.address_of(name).ok_or_else(|| format!("there is no symbol `{name}`"))?;
         if signature.result.and_then(CType::array_kind).is_some() {
             return Err("an array cannot be a result, because its length is not known".into());
         }
-        let thunk = Thunk::new(address, &signature)?;
+        let thunk = make_thunk(address, &signature)?;
         Ok(CFunction { name: name.into(), signature, address, thunk, _library: library.clone() })
     }
 
@@ -183,7 +190,11 @@ impl CFunction {
             .map(&mut word)
             .collect::<Result<_>>()?;
         // SAFETY: there is a word of the declared type for each parameter, and the strings are still there.
-        let bits = unsafe { self.thunk.call(&words) };
+        let bits = unsafe {
+            std::mem::transmute::<u64, extern "C" fn(*const u64) -> u64>(self.thunk.address)(
+                words.as_ptr(),
+            )
+        };
         self.signature.result.map_or(Ok(Value::NIL), |ty| ty.value_of(heap, bits)).map(Some)
     }
 }

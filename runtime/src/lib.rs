@@ -13,6 +13,9 @@
 //! | `ops` | The meaning of each operation, written once |
 //! | `interpreter` | The first tier |
 //! | `jit` | The second tier, and the ways between the two |
+//! | `vm` | An engine: a heap and both tiers |
+//!
+//! The modules above `interpreter` in this table import neither tier.
 
 pub mod address_space;
 mod builtin;
@@ -37,7 +40,7 @@ pub use contract::{Constraint, Contract, Rule};
 pub use error::{Error, ErrorKind, Result, Span, Trace, TraceFrame};
 pub use heap::{Gc, Heap, Root, STRIDE, Tracer};
 pub use jit::profile::{Cause, Compilation, Deopt, Position, Profile, Samples};
-pub use jit::{JitMode, Stage};
+pub use jit::{JitMode, Stage, c_function};
 pub use language::Language;
 pub use object::{
     Array, Closure, Env, Foreign, ForeignData, FreshFloats, Function, Items, ItemsMut, Key, Map,

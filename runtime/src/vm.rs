@@ -8,11 +8,13 @@ use std::time::Duration;
 use corosensei::stack::DefaultStack;
 use rustc_hash::FxHashMap;
 
+use crate::bytecode::Chunk;
 use crate::heap::native_stack::NativeStack;
 use crate::interpreter::{self, Called, Frames};
 use crate::jit::Jit;
 use crate::{
-    Builtin, Closure, Error, Function, Heap, JitMode, Random, Result, Stop, Stopper, Value,
+    Builtin, Closure, Error, Function, Gc, Heap, JitMode, Random, Result, Signature, Stop, Stopper,
+    Value,
 };
 
 #[derive(Clone, Default)]
@@ -186,10 +188,23 @@ impl Vm {
         if let Some(&known) = self.builtins.get(&std::ptr::from_ref(builtin)) {
             return known;
         }
-        let function = Function::from_builtin(self, builtin);
+        let entry = self.jit.interpreter_entry();
+        let function = Function::new(&mut self.heap, builtin.signature(), Some(builtin), entry);
         let closure = Closure::new(&mut self.heap, function, None).into();
         self.builtins.insert(builtin, closure);
         closure
+    }
+
+    /// A function that must be given its code with [`Vm::define`] before it is called. The two steps let
+    /// functions refer to each other as constants.
+    pub fn declare(&mut self, signature: Signature) -> Gc<Function> {
+        Function::new(&mut self.heap, signature, None, self.jit.interpreter_entry())
+    }
+
+    pub fn define(&mut self, function: Gc<Function>, mut chunk: Chunk) {
+        chunk.verify(function.signature().arity());
+        interpreter::link(&mut chunk);
+        function.set_chunk(&mut self.heap, chunk);
     }
 
     pub fn random(&mut self) -> &mut Random {

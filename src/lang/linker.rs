@@ -86,7 +86,8 @@ impl Linker {
         let Some(library) = self.library_with(library, name)? else {
             return Ok(ExternFunction { function: None, fflush: None });
         };
-        let bind = |name, signature| CFunction::new(&library, name, signature).map(Rc::new);
+        let bind =
+            |name, signature| sinter_runtime::c_function(&library, name, signature).map(Rc::new);
         let function = bind(name, signature)
             .map_err(|reason| Diagnostic::error(format!("cannot call `{name}`: {reason}")))?;
         let of_every_stream = CSignature { parameters: vec![CType::I64], result: None };

@@ -11,18 +11,20 @@
 //! the instructions because of this.
 
 mod feedback;
+mod handler;
 mod operation;
 mod print;
+mod tier;
 mod verify;
 
 use std::rc::Rc;
 
 pub(crate) use feedback::{Countdown, Feedback};
+pub(crate) use handler::Handler;
 pub use operation::{BinaryOp, Comparison, Operation, UnaryOp, Variable};
+pub(crate) use tier::{Compiled, Tier};
 
 use crate::heap::Tracer;
-use crate::interpreter::Handler;
-use crate::jit::Tier;
 use crate::{Contract, Language, Name, Span, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]

@@ -6,9 +6,9 @@
 use std::hint::{select_unpredictable, unreachable_unchecked};
 
 use super::call::{NOT_A_METHOD, call_builtin};
-use super::handler::MOST_ARGUMENTS;
-use super::{Frame, Handler, Outcome, general};
-use crate::bytecode::{BinaryOp, Comparison, Instr, Op, Operand, Operation, UnaryOp};
+use super::link::MOST_ARGUMENTS;
+use super::{Frame, Outcome, general};
+use crate::bytecode::{BinaryOp, Comparison, Handler, Instr, Op, Operand, Operation, UnaryOp};
 use crate::{Env, Function, Gc, Heap, Key, Map, Result, Struct, Tag, Tags, Value, Vm, ops};
 
 /// The top frame's state, which the loop keeps in machine registers.

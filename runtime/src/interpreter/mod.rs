@@ -12,11 +12,11 @@ mod call;
 mod fast;
 mod frames;
 pub(crate) mod general;
-mod handler;
+mod link;
 
 pub(crate) use call::{Called, begin_call, begin_host_call};
 pub(crate) use frames::{Frame, Frames};
-pub(crate) use handler::{Handler, link};
+pub(crate) use link::link;
 
 use crate::{Error, ErrorKind, Result, Value, Vm, jit};
 

@@ -4,6 +4,7 @@
 //! first and made executable afterwards, and is never both.
 
 use std::ops::Range;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use cranelift_codegen::isa::OwnedTargetIsa;
@@ -20,7 +21,7 @@ use super::passes::{self, Counts};
 use super::profile::Findings;
 use super::ssa::{Graph, Op, Site};
 use super::{Stage, Unit, lower};
-use crate::ffi::CSignature;
+use crate::ffi::{CFunction, CSignature, Library, Thunk};
 
 pub(super) struct Job {
     pub snapshot: Snapshot,
@@ -140,30 +141,18 @@ fn findings(graph: &Graph, inlined: Vec<(u64, Site)>) -> Findings {
     Findings { inlined, generic: sources(|op| matches!(op, Op::Generic { .. })), allocations }
 }
 
-/// The code through which the interpreter calls one C function.
-pub(crate) struct Thunk {
-    address: u64,
-    _memory: Memory,
-}
-
-impl Thunk {
-    pub(crate) fn new(function: u64, signature: &CSignature) -> Result<Thunk, String> {
+/// Fails, with the reason, if there is no such symbol or no way to call it.
+pub fn c_function(
+    library: &Rc<Library>,
+    name: &str,
+    signature: CSignature,
+) -> Result<CFunction, String> {
+    CFunction::new(library, name, signature, |function, signature| {
         let isa = host_isa()?;
-        let (memory, [(range, _)]) =
-            assemble(&isa, [lower::c_calls::thunk(&*isa, function, signature)], false)?;
-        Ok(Thunk { address: range.start, _memory: memory })
-    }
-
-    /// # Safety
-    /// `words` must be valid arguments for the function.
-    pub(crate) unsafe fn call(&self, words: &[u64]) -> u64 {
-        // SAFETY: the thunk has this signature, and the rest is this function's contract.
-        unsafe {
-            std::mem::transmute::<u64, extern "C" fn(*const u64) -> u64>(self.address)(
-                words.as_ptr(),
-            )
-        }
-    }
+        let thunk = lower::c_calls::thunk(&*isa, function, signature);
+        let (memory, [(range, _)]) = assemble(&isa, [thunk], false)?;
+        Ok(Thunk { address: range.start, _memory: Box::new(memory) })
+    })
 }
 
 fn host_isa() -> Result<OwnedTargetIsa, String> {

@@ -22,21 +22,20 @@ mod lower;
 mod passes;
 pub(crate) mod profile;
 mod ssa;
-mod tier;
+mod unit;
 mod worker;
 
+pub use compiler::c_function;
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::time::Instant;
 
-pub(crate) use compiler::Thunk;
 use compiler::{Compiler, Job};
 use convention::{Addresses, Returned, Transfer};
 use lower::stubs::Stubs;
 use profile::Profiler;
-pub(crate) use tier::Tier;
-use tier::{Code, Unit};
+use unit::{Code, Unit};
 use worker::{Outcome, Worker};
 
 use crate::heap::native_stack;
@@ -215,7 +214,7 @@ pub(crate) fn loop_is_hot(vm: &mut Vm, index: u32) -> Result<()> {
     if !has_code(vm, frame.function, unit) || native_stack::pointer() <= vm.stopper.word() {
         return Ok(());
     }
-    let Some(code) = unit.tier(&frame.function).code.borrow().clone() else { return Ok(()) };
+    let Some(code) = unit.code(&frame.function) else { return Ok(()) };
     vm.jit.stats.osr_entries += 1;
     // SAFETY: a loop's code has this signature, and was built for a frame that stands at its head.
     let run = unsafe {
@@ -231,7 +230,7 @@ pub(crate) fn loop_is_hot(vm: &mut Vm, index: u32) -> Result<()> {
 #[inline]
 fn has_code(vm: &mut Vm, function: Gc<Function>, unit: Unit) -> bool {
     let tier = unit.tier(&function);
-    if tier.has_good_code() {
+    if unit.has_good_code(&function) {
         return true;
     }
     let wait = match (vm.jit.mode, unit) {
@@ -276,7 +275,7 @@ fn request(vm: &mut Vm, function: Gc<Function>, unit: Unit) {
     let fits = (function.code().registers as usize) < Frames::UNCHECKED;
     if vm.jit.pending.is_some()
         || vm.jit.mode == JitMode::Off
-        || unit.tier(&function).has_good_code()
+        || unit.has_good_code(&function)
         || !fits
         || unit.is_too_deep(&function)
     {

@@ -4,10 +4,9 @@ use std::cell::{Cell, OnceCell};
 use std::mem::offset_of;
 
 use super::heap_object;
-use crate::bytecode::{Chunk, Countdown};
+use crate::bytecode::{Chunk, Countdown, Tier};
 use crate::heap::{Gc, Header, Heap, Kind, Tracer};
-use crate::jit::Tier;
-use crate::{Builtin, Closure, Contract, Name, Signature, Tags, Vm};
+use crate::{Builtin, Closure, Contract, Name, Signature, Tags};
 
 #[repr(C)]
 pub struct Function {
@@ -40,20 +39,15 @@ impl Function {
     pub(crate) const PLAIN_ARITY: i32 = offset_of!(Function, plain_arity) as i32;
     pub(crate) const TAIL_ARITY: i32 = offset_of!(Function, tail_arity) as i32;
 
-    /// A function that must be given its code with [`Function::define`] before it is called. The two
-    /// steps let functions refer to each other as constants.
-    pub fn declare(vm: &mut Vm, signature: Signature) -> Gc<Function> {
-        Function::alloc(vm, signature, None)
-    }
-
-    pub(crate) fn from_builtin(vm: &mut Vm, builtin: &'static Builtin) -> Gc<Function> {
-        Function::alloc(vm, builtin.signature(), Some(builtin))
-    }
-
-    fn alloc(vm: &mut Vm, signature: Signature, builtin: Option<&'static Builtin>) -> Gc<Function> {
-        vm.heap.alloc(Function {
+    pub(crate) fn new(
+        heap: &mut Heap,
+        signature: Signature,
+        builtin: Option<&'static Builtin>,
+        entry: u64,
+    ) -> Gc<Function> {
+        heap.alloc(Function {
             header: Header::new(Kind::Function, 0, 0),
-            entry: Cell::new(vm.jit.interpreter_entry()),
+            entry: Cell::new(entry),
             plain_arity: Cell::new(Function::NEVER),
             tail_arity: Cell::new(Function::NEVER),
             required: signature.required() as u32,
@@ -67,9 +61,7 @@ impl Function {
         })
     }
 
-    pub fn define(&self, vm: &mut Vm, mut chunk: Chunk) {
-        chunk.verify(self.signature.arity());
-        crate::interpreter::link(&mut chunk);
+    pub(crate) fn set_chunk(&self, heap: &mut Heap, chunk: Chunk) {
         if !self.signature.rest {
             self.plain_arity.set(self.signature.arity() as u32);
             self.tail_arity.set(if chunk.hidden {
@@ -79,9 +71,9 @@ impl Function {
             });
         }
         // The code is already in memory, so it counts towards a collection but cannot be refused.
-        _ = vm.heap.charge(chunk.size());
+        _ = heap.charge(chunk.size());
         assert!(self.chunk.set(chunk).is_ok(), "a function is defined once");
-        vm.heap.touched(self);
+        heap.touched(self);
     }
 
     #[inline]

@@ -75,7 +75,7 @@ pub(crate) fn emit(vm: &mut Vm, module: &Module) -> Result<Emitted> {
     };
 
     let signature = Signature { name: module.name.clone(), parameters: Vec::new(), rest: false };
-    let body = runtime::Function::declare(emitter.vm, signature);
+    let body = emitter.vm.declare(signature);
     emitter.functions.push(body);
     emitter.current.code = Assembler::new(0, false);
     emitter.place_module_variables()?;
@@ -102,7 +102,7 @@ pub(crate) fn emit(vm: &mut Vm, module: &Module) -> Result<Emitted> {
     emitter.name_registers(Scope::of_body(&module.body), 0);
     let mut chunk = std::mem::take(&mut emitter.current.code).finish(module.language.clone(), None);
     chunk.runs_once = module.runs_once;
-    body.define(emitter.vm, chunk);
+    emitter.vm.define(body, chunk);
     for ((var, _), (_, closure)) in module.functions.iter().zip(declared) {
         emitter.homes[var.0 as usize] = Home::Module(Export::Constant(closure));
     }
@@ -151,7 +151,7 @@ impl<'a> Emitter<'a> {
             parameters: parameters.collect(),
             rest: function.rest.is_some(),
         };
-        runtime::Function::declare(self.vm, signature)
+        self.vm.declare(signature)
     }
 
     fn define(&mut self, function: &'a Function, code: Gc<runtime::Function>) {
@@ -192,10 +192,8 @@ impl<'a> Emitter<'a> {
         }
 
         let inner = std::mem::replace(&mut self.current, outer);
-        code.define(
-            self.vm,
-            inner.code.finish(self.module.language.clone(), function.result.clone()),
-        );
+        self.vm
+            .define(code, inner.code.finish(self.module.language.clone(), function.result.clone()));
     }
 
     /// Gives a parameter its default, and checks it.

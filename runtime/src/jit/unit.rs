@@ -1,13 +1,12 @@
-//! What the JIT keeps for each function and each loop.
+//! What the JIT compiles, and the code that it keeps for each.
 
-use std::cell::{Cell, RefCell};
+use std::any::Any;
+use std::cell::Cell;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
 use super::compiler::MachineCode;
-use crate::bytecode::{Countdown, Reg};
-use crate::{Function, Gc, Tag, Tags, Tracer, Value};
+use crate::bytecode::{Compiled, Countdown, Tier};
+use crate::{Function, Gc, Tracer, Value};
 
 /// What is compiled in one piece: a whole function, or one of its loops.
 ///
@@ -26,6 +25,15 @@ impl Unit {
             Unit::Function => &function.tier,
             Unit::Loop(index) => &function.code().loops[index as usize].tier,
         }
+    }
+
+    pub(super) fn code(self, function: &Function) -> Option<Rc<Code>> {
+        let code: Rc<dyn Any> = self.tier(function).code.borrow().clone()?;
+        code.downcast().ok()
+    }
+
+    pub(super) fn has_good_code(self, function: &Function) -> bool {
+        self.code(function).is_some_and(|code| !code.is_stale.get())
     }
 
     /// The passes' work grows with the square of the depth of loops, and every level is a unit of its own.
@@ -75,44 +83,9 @@ pub(super) struct Code {
     pub is_stale: Cell<bool>,
 }
 
-impl Code {
-    pub(super) fn trace(&self, tracer: &mut Tracer) {
+impl Compiled for Code {
+    fn trace(&self, tracer: &mut Tracer) {
         tracer.owns(self.machine.size());
         tracer.values(self.roots.iter().copied());
-    }
-}
-
-#[derive(Default)]
-pub(crate) struct Tier {
-    /// Its countdown has been started. That is done at its first call or back-edge, so that making
-    /// a function costs the JIT nothing.
-    pub(super) is_counting: Cell<bool>,
-    pub(super) code: RefCell<Option<Rc<Code>>>,
-    /// For a loop, the types that its registers have had on entry.
-    entries: RefCell<FxHashMap<Reg, Tags>>,
-}
-
-impl Tier {
-    /// Gives all that has been seen there. With no tag, the register is beyond guessing.
-    pub(super) fn saw_on_entry(&self, register: Reg, tag: Option<Tag>) -> Tags {
-        let mut entries = self.entries.borrow_mut();
-        let seen = entries.entry(register).or_default();
-        *seen = *seen | tag.map_or(Tags::ANY, Tags::of);
-        *seen
-    }
-
-    /// Goes back to how it was before the first call.
-    pub(super) fn reset(&self) {
-        self.is_counting.take();
-        self.code.take();
-        self.entries.take();
-    }
-
-    pub(super) fn has_good_code(&self) -> bool {
-        self.code.borrow().as_ref().is_some_and(|code| !code.is_stale.get())
-    }
-
-    pub(crate) fn trace(&self, tracer: &mut Tracer) {
-        self.code.borrow().iter().for_each(|code| code.trace(tracer));
     }
 }
