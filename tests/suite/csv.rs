@@ -209,6 +209,7 @@ fn guesses_come_with_a_warning() {
         assert_reads(content, argument, settled);
     }
     for (content, warning, expected) in [
+        ("note\nsee\nv 1.5\n", "the file is read as one column", r#"["note": ["see", "v 1.5"]]"#),
         ("x,x\n1,2\n", "column 2 is called \"x_2\"", r#"["x": [1], "x_2": [2]]"#),
         (
             "x,y\n1,2\n# paused\n3,4\n\nSource: a survey\n",
@@ -246,6 +247,7 @@ fn lab_files_are_read_without_comment() {
         ("t x\n0 1.5\n1\n", "fill: true", r#"["t": [0, 1], "x": [1.5, nan]]"#),
         ("# t,x\n0,1.5\n", "header: false", r#"["column_1": [0], "column_2": [1.5]]"#),
         ("# t,x\n", "", r#"["t": [], "x": []]"#),
+        ("# Run 3, May\n# V\n1.5\n", "", r#"["V": [1.5]]"#),
         ("# x\n1.5\n", "", r#"["x": [1.5]]"#),
         ("gas x\nAr 1.5\n\"dry air\" 2\n", "", r#"["gas": ["Ar", "dry air"], "x": [1.5, 2.0]]"#),
         ("t (s) F (N)\n0 1.5\n", "", r#"["t (s)": [0], "F (N)": [1.5]]"#),
@@ -281,6 +283,7 @@ fn what_surrounds_a_table_is_left_out_with_a_warning() {
 fn text_is_not_taken_for_a_lab_file() {
     for (content, expected) in [
         ("address\n12 Main St\n5 High St\n", r#"["address": ["12 Main St", "5 High St"]]"#),
+        ("my phone\nPixel 7 a\nPixel 8\n", r#"["my phone": ["Pixel 7 a", "Pixel 8"]]"#),
         ("full name\nAnn Lee\n", r#"["full name": ["Ann Lee"]]"#),
         ("date of birth\n1 May 1990\n", r#"["date of birth": ["1 May 1990"]]"#),
         ("net pay\n45 000\n", r#"["net pay": [45000]]"#),

@@ -10,7 +10,7 @@ use super::options::{NO_DELIMITER, Options};
 use super::records::Table;
 use super::sample::{Kind, Sampled, longest_run, sample, usual_length};
 use super::spaces::{self, Spaces};
-use super::{Remark, Warnings, shown, start_of};
+use super::{Remark, Warnings, shown, start_of, units};
 
 pub(super) const DELIMITERS: [u8; 4] = [b'\t', b';', b',', b'|'];
 
@@ -181,16 +181,17 @@ fn ranking<'c>(cuts: &'c [Cut], uncut: &Cut) -> Vec<(Merit, &'c Cut)> {
     whole
 }
 
-/// The warning that is due if a file seems to be one column at its start, but ends in several numbers.
+/// The warning that is due if a file seems to be one column at its start, but ends in a row with a fraction.
 fn overlooked_table(last_line: &str) -> Option<Remark> {
     let line = start_of(last_line);
-    let cells = line.split([' ', '\t', ';', ',', '|']).filter(|cell| !cell.is_empty());
-    let numbers = cells.clone().filter(|cell| Reading::of(cell).is_number()).count();
-    (numbers >= 2
-        && numbers + 1 >= cells.count()
-        && line.contains('.')
-        && !Reading::of(line).is_number())
-    .then(|| {
+    let is_fraction =
+        |cell: &str| cell.contains('.') && !cell.ends_with('.') && Reading::of(cell).is_number();
+    let is_quantity = line
+        .split_once(' ')
+        .is_some_and(|(number, unit)| is_fraction(number) && units::is_unit(unit));
+    let is_one_cell =
+        line.starts_with(['"', '#']) || is_quantity || Reading::of(line.trim()).is_number();
+    (!is_one_cell && line.split([' ', '\t', ';', ',', '|']).any(is_fraction)).then(|| {
         Remark::new(
             format!("the last line is {}, but the file is read as one column", shown(line)),
             "pass `delimiter: \"\"` to confirm it, or `skip:` and `delimiter:` to correct it",

@@ -100,7 +100,7 @@ impl Search<'_> {
             let Some(recut) = self.in_line(heap, comment, &table[0])? else { continue };
             let row = &recut.row;
             // A row of words is a likelier header than `# Run 3, May`.
-            let is_prose = has_rival
+            let is_prose = (has_rival || (fallback.is_some() && row.len == 1))
                 && (row.cells.iter().any(|name| name.contains(' '))
                     || self.uncommented(heap, comment)?.contains(", "));
             // `# gain,2` is a setting, and `# t,400,500` names wavelengths.

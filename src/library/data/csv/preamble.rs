@@ -157,7 +157,8 @@ impl<'s> Candidate<'s> {
         let is_setting = |row: &&Sampled| {
             is_assignment(row) || (row.len == 1 && row.cells[0].contains([',', ';', '\t']))
         };
-        (*follows_gap && (unkeyed == 0 || !data.starts_with_word()))
+        let is_table = body.len() > 1 || data.is_numeric() || !self.has_rival();
+        (*follows_gap && is_table && (unkeyed == 0 || !data.starts_with_word()))
             || is_other_length
             || (unkeyed == 0 && self.ends_keys(delimiter))
             || (above.len() > 1 && above.iter().all(is_setting))
@@ -179,12 +180,15 @@ impl<'s> Candidate<'s> {
             0 | 1 => !self.has_rival() && row.width > 1 && data.kinds.contains(&Kind::Float),
             _ => !self.has_rival() || body.len() > 1 || data.is_numeric(),
         };
+        let is_name = |(cell, &kind): (&String, &Kind)| {
+            cell.is_empty() || !matches!(kind, Kind::Figures | Kind::Missing)
+        };
         // One row of words above another is a header above its units, unless it is a title cut at its spaces.
         let may_be_units = above.len() == 1 && self.has_rival() && delimiter != b' ';
         !data.starts_with_word()
             && is_borne_out
             && !may_be_units
-            && !row.kinds.contains(&Kind::Figures)
+            && row.cells.iter().zip(&row.kinds).all(is_name)
     }
 
     /// Whether the rows above are themselves the table, and this is an appendix such as its statistics.

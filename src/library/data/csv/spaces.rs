@@ -102,8 +102,12 @@ fn weigh(data: &[&Sampled], header: Option<&Sampled>, lines_above: usize) -> Spa
     let has_columns = match header {
         None => is_regular && is_most(&|row| row.len == length),
         Some(header) if is_lone(header) => numeric >= 2 && has_fractions,
-        Some(_) if is_named => is_regular || has_fractions,
-        Some(header) => is_strong && (header.is_comment || has_fractions) && is_regular,
+        Some(_) if is_named => {
+            data.iter().all(|row| row.len <= names) || (has_fractions && lines_above <= 1)
+        }
+        Some(header) => {
+            is_strong && (header.is_comment || has_fractions) && is_regular && lines_above <= 1
+        }
     };
     let ends_in_number = |row: &&Sampled| row.kinds.last().is_some_and(|it| it.is_number());
     match (numeric > 0 && has_columns && is_at_top, is_strong) {
