@@ -6,12 +6,16 @@
     allow(dead_code, unused_imports, reason = "the front ends' hooks for commands have no caller")
 )]
 
+#[macro_use]
+mod builtin;
 #[cfg(feature = "cli")]
 mod cli;
 mod engine;
+mod frontend;
 mod host;
 mod lang;
 mod library;
+mod load;
 mod source;
 mod tree;
 

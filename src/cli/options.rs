@@ -11,8 +11,10 @@ use clap::{Args, CommandFactory, ValueEnum};
 use sinter_runtime::{JitMode, Stats, Stress};
 
 use crate::engine::Engine;
+use crate::frontend::{Frontend, Purpose};
 use crate::host::{Access, Host, Streams, parse_parameter};
-use crate::lang::{FRONTENDS, Frontend, Purpose, Script};
+use crate::lang::FRONTENDS;
+use crate::load::Script;
 use crate::source::{Diagnostic, did_you_mean, text};
 
 #[derive(Args)]

@@ -3,8 +3,9 @@
 use sinter_runtime::{Error, ErrorKind, Result, Value};
 
 use crate::engine::Engine;
+use crate::frontend::{Frontend, Module};
 use crate::host::Host;
-use crate::lang::{Frontend, Module, Script};
+use crate::load::Script;
 use crate::source::Diagnostic;
 
 /// The exit statuses that are not the script's own choice.
@@ -46,7 +47,7 @@ impl Engine {
         if value.is_nil() {
             return Ok(());
         }
-        let text = frontend.text_of(&mut self.vm, value)?;
+        let text = crate::lang::text_of(frontend, &mut self.vm, value)?;
         self.host().output.write(&text)?;
         self.host().output.write("\n")
     }

@@ -14,8 +14,9 @@ use super::watchdog::Watchdog;
 use super::{complain, refuse};
 use crate::cli::reporting::status;
 use crate::engine::Engine;
+use crate::frontend::{Purpose, TestCase};
 use crate::host::Streams;
-use crate::lang::{Frontend, Purpose, Script, TestCase};
+use crate::load::Script;
 use crate::source::{Diagnostic, Severity, text};
 
 const PREFIX: &str = "test_";
@@ -88,7 +89,7 @@ fn search(folder: &Path, files: &mut Vec<PathBuf>) -> Result<(), Diagnostic> {
         if entry.file_type().is_ok_and(|it| it.is_dir()) {
             search(&path, files)?;
         } else if path.is_file()
-            && Frontend::by_extension(&path)
+            && crate::lang::by_extension(&path)
                 .is_some_and(|it| it.test_cases.is_some() || mentions_tests())
         {
             files.push(path.strip_prefix(".").unwrap_or(&path).to_owned());
@@ -108,13 +109,20 @@ impl Runner<'_> {
         let Some(find) = script.frontend().test_cases else {
             return self.with_engine(|runner, engine| runner.functions(engine, script));
         };
-        let mut warnings = Vec::new();
+        let (frontend, mut warnings) = (Some(script.frontend()), Vec::new());
         let cases = find(path, &mut warnings)?;
         warnings.iter().for_each(complain);
         for TestCase { name: case, run } in cases {
             if !self.must_stop() {
                 self.with_engine(|runner, engine| {
-                    let outcome = engine.vm.enter(|vm| run(&mut engine.loader, vm));
+                    let mut load = |vm: &mut sinter_runtime::Vm, path: PathBuf, bytes| {
+                        let (name, path) = (path.display().to_string(), Some(path));
+                        engine.loader.load(
+                            vm,
+                            Script { name, path, bytes, frontend, purpose: Purpose::Import },
+                        )
+                    };
+                    let outcome = engine.vm.enter(|vm| run(&mut load, vm));
                     runner.record(engine, &format!("{name}: {case}"), outcome);
                 })?;
             }

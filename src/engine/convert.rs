@@ -9,11 +9,11 @@ use std::marker::PhantomData;
 use sinter_runtime::{Array, Key, Map, Str, Tags, Tuple, View, Vm};
 
 use super::{Fault, Function, Value};
-use crate::library::limits::with_capacity;
-use crate::library::messages::{self, kind};
-use crate::library::numeric::matrices;
-use crate::library::print::brief;
-use crate::library::rational::{self, Fraction, Rational};
+use crate::builtin::floats;
+use crate::builtin::limits::with_capacity;
+use crate::builtin::messages::{self, kind};
+use crate::builtin::print::brief;
+use crate::builtin::rational::{self, Fraction, Rational};
 
 type Raw = sinter_runtime::Value;
 
@@ -230,7 +230,7 @@ impl Take for String {
     fn take(vm: &mut Vm, value: Raw) -> Result<String, Refusal> {
         let (text, mut copy) =
             (value.as_str().ok_or_else(|| misfit("a string", value))?, String::new());
-        crate::library::limits::append(&mut vm.heap, &mut copy, text.as_str())?;
+        crate::builtin::limits::append(&mut vm.heap, &mut copy, text.as_str())?;
         Ok(copy)
     }
 }
@@ -294,7 +294,7 @@ fn sequence(value: Raw) -> Option<(usize, impl Fn(usize) -> Raw)> {
 impl<T: Take> Take for Vec<T> {
     fn take(vm: &mut Vm, value: Raw) -> Result<Self, Refusal> {
         let value =
-            value.as_matrix().map_or(Ok(value), |it| matrices::rows(vm, it).map(Raw::from))?;
+            value.as_matrix().map_or(Ok(value), |it| floats::rows(vm, it).map(Raw::from))?;
         let (len, item) = sequence(value).ok_or_else(|| misfit("an array", value))?;
         let mut items = with_capacity(&mut vm.heap, len)?;
         for index in 0..len {

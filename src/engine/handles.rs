@@ -8,9 +8,10 @@ use sinter_runtime::{Root, Vm};
 
 use super::convert::{self, Arguments, FromValue, IntoValue};
 use super::{Context, Fault, Result};
+use crate::builtin::messages::type_name;
+use crate::frontend::Member;
 use crate::host::Host;
-use crate::lang::{self, Member};
-use crate::library::messages::type_name;
+use crate::lang;
 use crate::source::{Diagnostic, did_you_mean, render};
 
 type Raw = sinter_runtime::Value;
@@ -49,7 +50,7 @@ impl Value {
     /// What Sinter's `print` writes for it or, with a [`Caller`](super::Caller), how the calling language shows it.
     pub fn text(&self, context: &mut impl Context) -> Result<String> {
         let frontend = context.frontend();
-        context.enter(|vm| Ok(frontend.text_of(vm, self.open(vm)?)?))
+        context.enter(|vm| Ok(lang::text_of(frontend, vm, self.open(vm)?)?))
     }
 
     pub(super) fn hold(vm: &mut Vm, raw: Raw) -> Value {
@@ -107,12 +108,16 @@ impl<A, R> fmt::Debug for Function<A, R> {
 #[derive(Clone)]
 pub struct Module {
     engine: u64,
-    module: Rc<lang::Module>,
+    module: Rc<crate::frontend::Module>,
     warnings: Rc<[String]>,
 }
 
 impl Module {
-    pub(super) fn new(vm: &mut Vm, module: lang::Module, warnings: &[Diagnostic]) -> Module {
+    pub(super) fn new(
+        vm: &mut Vm,
+        module: crate::frontend::Module,
+        warnings: &[Diagnostic],
+    ) -> Module {
         let sources = &Host::of(vm).sources;
         let warnings = warnings.iter().map(|warning| render(warning, sources, false)).collect();
         Module { engine: vm.number(), module: Rc::new(module), warnings }

@@ -12,7 +12,7 @@ use sinter_runtime::{ErrorKind, Vm};
 
 use super::convert::{self, FromValue, IntoValue};
 use super::{Context, Entrance, Error, Fault, Result};
-use crate::lang::{Frontend, Native};
+use crate::frontend::{Frontend, Native};
 
 type Raw = sinter_runtime::Value;
 type Raised = sinter_runtime::Error;

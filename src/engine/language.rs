@@ -1,6 +1,8 @@
 //! The languages, as the host names them.
 
-use crate::lang::{FRONTENDS, Purpose, Script};
+use crate::frontend::Purpose;
+use crate::lang::FRONTENDS;
+use crate::load::Script;
 
 /// A language that an engine runs.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]

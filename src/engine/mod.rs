@@ -33,8 +33,10 @@ pub use language::Language;
 use sinter_runtime::{Options, Stop, Stopper, Vm};
 use timer::Timer;
 
+use crate::frontend::{Frontend, Provided, Purpose};
 use crate::host::Host;
-use crate::lang::{self, FRONTENDS, Frontend, Loader, Provided, Purpose, Script};
+use crate::lang::FRONTENDS;
+use crate::load::{Loader, Script};
 use crate::source::{Diagnostic, text};
 
 /// Loads scripts and runs them, with a heap and a JIT of its own.
@@ -158,7 +160,10 @@ impl Engine {
     }
 
     /// Compiles a script and its imports, and gives their errors and warnings. Nothing runs.
-    pub(crate) fn translate(&mut self, script: Script) -> (Option<lang::Module>, Vec<Diagnostic>) {
+    pub(crate) fn translate(
+        &mut self,
+        script: Script,
+    ) -> (Option<crate::frontend::Module>, Vec<Diagnostic>) {
         self.vm.tidy();
         // The engine's own stack has room for the most deeply nested source that is allowed.
         self.vm.enter(|vm| self.loader.load(vm, script))
@@ -174,7 +179,7 @@ impl Engine {
         function: impl HostFunction<Parameters>,
     ) -> Result<()> {
         let function = host_function::describe(checked_name(name)?, function);
-        self.enter(|vm| Ok(Provided::add_function(vm, function)?))
+        self.enter(|vm| Ok(Provided::add_function(vm, function, FRONTENDS)?))
     }
 
     /// Gives `value` to the scripts that are loaded from now on. Those that were given a value of that

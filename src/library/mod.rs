@@ -1,74 +1,62 @@
-//! Sinter's built-ins.
+//! What a Sinter script can call, in a folder for each subject of the manual.
 //!
-//! Each file has a table of entries, and each entry is the only record of its name, parameters and
+//! Each subject has tables of entries, and each entry is the only record of its name, parameters and
 //! line of help: the checker, the runtime and the manual all read it. The tables are static, so
-//! start-up builds nothing. Those built-ins that call back into the script are written in Sinter
-//! ([`prelude`]), where the JIT can inline the callback.
+//! start-up builds nothing. Those from a `.sin` file are parsed when a script first mentions them.
+//!
+//! The order of every float operation here is fixed by the source, so a result depends neither on the
+//! tier nor on the processor. The one exception is what `sinter_linalg` hands to `faer`.
 
-#[macro_use]
-mod entry;
-
-mod arguments;
-mod arrays;
-mod collection;
+pub(crate) mod arithmetic;
+mod collections;
 mod control;
-mod convert;
 mod data;
-mod files;
-pub(crate) mod format;
-pub(crate) mod json;
-pub(crate) mod limits;
-mod maps;
-mod maths;
-pub(crate) mod messages;
+mod io;
+#[cfg(feature = "linalg")]
+mod linalg;
+pub(crate) mod matrices;
 mod numbers;
-pub(crate) mod numeric;
-pub(crate) mod order;
-mod outline;
-mod plot;
-mod prelude;
-pub(crate) mod print;
-mod progress;
-pub(crate) mod rational;
+mod pictures;
+mod random;
 #[cfg(test)]
 mod reference;
-mod sort;
-mod streams;
+mod statistics;
 mod strings;
 mod syntax;
-pub(crate) mod text;
+mod vectors;
 
-pub(crate) use control::Caught;
-pub(crate) use entry::{Definition, Entry};
-pub(crate) use files::{read_bytes, replace_file};
-pub(crate) use files::{read_text, require_access};
-pub(crate) use outline::outline;
-pub(crate) use sort::sort_stably;
-pub(crate) use streams::read_line;
 pub(crate) use syntax::slice;
+
+use crate::builtin::{Definition, Entry};
 
 /// The built-ins, under the headings that the manual gives them.
 static GROUPS: [(&str, &[&[Entry]]); 9] = [
     ("Constants", &[numbers::CONSTANTS]),
-    ("Float maths", &[maths::ENTRIES]),
+    ("Float maths", &[numbers::maths::ENTRIES]),
     ("Numbers", &[numbers::ENTRIES]),
-    ("Conversion", &[convert::ENTRIES]),
-    ("Arrays and other collections", &[arrays::ENTRIES, prelude::ENTRIES]),
-    ("Maps", &[maps::ENTRIES]),
+    ("Conversion", &[numbers::convert::ENTRIES]),
+    ("Arrays and other collections", &[collections::arrays::ENTRIES, collections::CALLBACKS]),
+    ("Maps", &[collections::maps::ENTRIES]),
     ("Strings", &[strings::ENTRIES]),
-    ("Input and output", &[streams::ENTRIES, files::ENTRIES]),
+    ("Input and output", &[io::ENTRIES]),
     ("Control", &[control::ENTRIES]),
 ];
 
 /// The numeric library, which has a page of the manual to itself.
 static NUMERIC_GROUPS: [(&str, &[&[Entry]]); 7] = [
-    ("Vectors", &[numeric::vectors::ENTRIES]),
-    ("Statistics", &[numeric::statistics::ENTRIES]),
-    ("Matrices", &[numeric::matrices::ENTRIES]),
-    ("Linear algebra", &[numeric::LINEAR_ALGEBRA]),
-    ("Random numbers", &[numeric::random::SCRIPTED, numeric::random::ENTRIES]),
+    ("Vectors", &[vectors::ENTRIES]),
+    ("Statistics", &[statistics::ENTRIES]),
+    ("Matrices", &[matrices::ENTRIES]),
+    (
+        "Linear algebra",
+        &[
+            #[cfg(feature = "linalg")]
+            linalg::ENTRIES,
+        ],
+    ),
+    ("Random numbers", &[random::SCRIPTED, random::ENTRIES]),
     ("Data files", &[data::ENTRIES]),
-    ("Pictures", &[plot::ENTRIES, progress::ENTRIES]),
+    ("Pictures", &[pictures::ENTRIES, pictures::progress::ENTRIES]),
 ];
 
 /// An entry whose name has a dot, such as `csv.read`, is a member of one of these.
@@ -83,9 +71,14 @@ static NAMESPACES: &[Entry] = &[
     },
 ];
 
-/// What the prelude and lowered code call. Scripts cannot name these.
-static HIDDEN: [&[Entry]; 5] =
-    [numeric::random::HIDDEN, print::HIDDEN, progress::HIDDEN, sort::HIDDEN, syntax::HIDDEN];
+/// What `.sin` built-ins and lowered code call. Scripts cannot name these.
+static HIDDEN: [&[Entry]; 5] = [
+    collections::sort::HIDDEN,
+    pictures::progress::HIDDEN,
+    random::HIDDEN,
+    strings::interpolate::HIDDEN,
+    syntax::HIDDEN,
+];
 
 pub(crate) fn entries() -> impl Iterator<Item = &'static Entry> {
     let groups = GROUPS.iter().chain(&NUMERIC_GROUPS);

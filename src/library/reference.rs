@@ -3,7 +3,8 @@
 
 use std::fmt::Write;
 
-use super::{Entry, GROUPS, NUMERIC_GROUPS};
+use super::{GROUPS, NUMERIC_GROUPS};
+use crate::builtin::Entry;
 
 const START: &str = "<!-- The rest of this page is generated from src/library. -->\n";
 

@@ -11,6 +11,7 @@ mod dynamic;
 mod embedding;
 mod explain;
 mod files;
+mod floor_plan;
 mod hints;
 mod large;
 mod limits;
@@ -61,6 +62,7 @@ fn main() -> std::process::ExitCode {
         explain::trials,
         dynamic::trials,
         files::trials,
+        floor_plan::trials,
         hints::trials,
         large::trials,
         limits::trials,

@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use super::exit_table::{CULPRIT_SHIFT, ExitPoint, Layout, Made, Saved};
 use super::ssa::{Exit, Reason};
-use super::tier::Code;
+use super::unit::Code;
 use super::{Unit, helpers, request};
 use crate::object::Record;
 use crate::{Array, Error, ErrorKind, Heap, Result, Tag, Tags, Value, Vm};

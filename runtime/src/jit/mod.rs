@@ -38,6 +38,7 @@ use profile::Profiler;
 use unit::{Code, Unit};
 use worker::{Outcome, Worker};
 
+use crate::bytecode::Compiled;
 use crate::heap::native_stack;
 use crate::interpreter::Frames;
 use crate::{Error, Function, Gc, Result, Stats, Stress, Tracer, Value, Vm};

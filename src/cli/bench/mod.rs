@@ -26,8 +26,9 @@ use super::options::{Jit, Options, parse_seconds, spelling};
 use super::watchdog::Watchdog;
 use crate::cli::reporting::status;
 use crate::engine::Engine;
+use crate::frontend::{Module, Purpose};
 use crate::host::Streams;
-use crate::lang::{Module, Purpose, Script};
+use crate::load::Script;
 use crate::source::Diagnostic;
 
 const PREFIX: &str = "bench_";

@@ -7,10 +7,10 @@ use terminal_size::{Width, terminal_size_of};
 
 use super::sampling::Timing;
 use super::statistics::Estimate;
+use crate::builtin::messages::count;
 use crate::cli::figures::Align::{Left, Right};
 use crate::cli::figures::{Table, bytes, clipped, duration, nanoseconds};
 use crate::host::is_screen;
-use crate::library::messages::count;
 use crate::source::Diagnostic;
 
 /// A body that takes less than this many times an empty one has done next to nothing.

@@ -11,8 +11,8 @@ use serde_json::{Value, json};
 use super::report::{Report, Row, percent};
 use super::sampling::Timing;
 use super::statistics::Estimate;
+use crate::builtin::files::replace_file;
 use crate::cli::complain;
-use crate::library::replace_file;
 use crate::source::{Diagnostic, text};
 
 const FORMAT: &str = "sinter-bench";

@@ -12,11 +12,11 @@ use sinter_runtime::{Array, Error, ErrorKind, Gc, Result, Value, Vm};
 use self::shaping::shape_argument;
 use super::options::Options;
 use super::watchdog::Watchdog;
+use crate::builtin::input::read_line;
+use crate::builtin::{json, messages};
 use crate::cli::reporting::status;
+use crate::frontend::{Frontend, Member, Module, Purpose};
 use crate::host::{Host, Output, Streams};
-use crate::lang::{Frontend, Member, Module, Purpose};
-use crate::library::json;
-use crate::library::{messages, read_line};
 use crate::source::{Diagnostic, did_you_mean};
 
 const EXAMPLES: &str = "\

@@ -5,7 +5,7 @@ use sinter_runtime::{
     Array, Error, Gc, Key, Map, Matrix, Result, Rule, Shape, Str, Tags, Tuple, Value, View, Vm,
 };
 
-use crate::lang::{Member, Module};
+use crate::frontend::{Member, Module};
 
 /// A struct that holds its own kind can be nested as deeply as the JSON is.
 const DEEPEST: usize = 1_000;

@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 use sinter_runtime::{Cause, Compilation, JitMode, Position, Span, Tag, Tags};
 
 use super::Run;
+use crate::builtin::messages::count;
 use crate::cli::figures::Align::{Left, Right};
 use crate::cli::figures::{Table, bytes, clipped, duration};
-use crate::library::messages::count;
 use crate::source::SourceMap;
 
 const MOST_FUNCTIONS: usize = 15;

@@ -7,14 +7,15 @@ use clap::ValueEnum;
 use sinter_runtime::{Error, ErrorKind, JitMode, Result, Value};
 
 use super::{Shell, names};
+use crate::builtin::messages::{count, kind};
 use crate::cli::bench;
 use crate::cli::dump::Stage;
 use crate::cli::explain::account;
 use crate::cli::figures::{bytes, clipped, duration};
 use crate::cli::options::{Jit, spelling};
-use crate::lang::prompt::Prompt;
-use crate::lang::{Frontend, Script, module_members};
-use crate::library::messages::{count, kind};
+use crate::frontend::prompt::Prompt;
+use crate::lang::module_members;
+use crate::load::Script;
 use crate::source::did_you_mean;
 use crate::tree;
 
@@ -166,13 +167,16 @@ pub(super) fn expand(name: &str) -> PathBuf {
 fn load(shell: &mut Shell, argument: &str) -> Result<()> {
     let name = argument.strip_prefix('"').and_then(|it| it.strip_suffix('"')).unwrap_or(argument);
     let path = expand(name);
-    let is_here =
-        || Path::new(".").canonicalize().is_ok_and(|here| crate::lang::stays_inside(&here, &path));
+    let is_here = || {
+        Path::new(".").canonicalize().is_ok_and(|here| crate::frontend::stays_inside(&here, &path))
+    };
     if shell.options.sandbox && !is_here() {
         let why = "the sandbox allows only files in the working folder";
         return Err(Error::new(format!("cannot load `{name}`: {why}")));
     }
-    if let Some(other) = Frontend::by_extension(&path).filter(|it| it.name != shell.frontend.name) {
+    if let Some(other) =
+        crate::lang::by_extension(&path).filter(|it| it.name != shell.frontend.name)
+    {
         return Err(Error::new(format!(
             "cannot load `{name}` into a shell for {}",
             shell.frontend.name

@@ -18,9 +18,9 @@ use sinter_runtime::{Error, Result};
 use super::completion::Completions;
 use super::history::History;
 use super::{Shell, commands, input};
+use crate::frontend::Frontend;
+use crate::frontend::prompt::Colour;
 use crate::host::{has_colour, is_screen};
-use crate::lang::Frontend;
-use crate::lang::prompt::Colour;
 use crate::source::text;
 
 const REMEMBERED_INPUTS: usize = 10_000;

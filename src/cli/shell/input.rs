@@ -9,9 +9,9 @@ use std::io::{IsTerminal, stdin};
 use sinter_runtime::{ErrorKind, Result};
 
 use super::{Shell, commands};
-use crate::lang::Frontend;
-use crate::lang::prompt::Prompt;
-use crate::library::read_line;
+use crate::builtin::input::read_line;
+use crate::frontend::Frontend;
+use crate::frontend::prompt::Prompt;
 
 /// Ctrl-D, as it stands among lines that the terminal did not get to interpret.
 pub(super) const END_OF_INPUT: char = '\u{4}';

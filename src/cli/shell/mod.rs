@@ -31,8 +31,10 @@ use super::explain::Run;
 use super::options::Options;
 use crate::cli::reporting::status;
 use crate::engine::Engine;
+use crate::frontend::{Frontend, Module, Purpose, Session};
 use crate::host::Streams;
-use crate::lang::{FRONTENDS, Frontend, Module, Purpose, Script, Session};
+use crate::lang::FRONTENDS;
+use crate::load::Script;
 use crate::source::{Diagnostic, did_you_mean};
 
 pub(super) const EXAMPLES: &str = "\
@@ -62,7 +64,7 @@ struct Shell<'s> {
 
 pub(super) fn execute(options: &Options) -> Result<u8, Diagnostic> {
     let mut engine = options.engine(Streams::standard(), &[])?;
-    engine.loader.session = Some(Session::default());
+    engine.loader.earlier.session = Some(Session::default());
     let mut shell = Shell {
         options,
         frontend: options.lang.unwrap_or(&FRONTENDS[0]),
@@ -116,11 +118,11 @@ impl Shell<'_> {
     }
 
     fn session(&self) -> &Session {
-        self.engine.loader.session.as_ref().expect("the shell's engine has a session")
+        self.engine.loader.earlier.session.as_ref().expect("the shell's engine has a session")
     }
 
     fn session_mut(&mut self) -> &mut Session {
-        self.engine.loader.session.as_mut().expect("the shell's engine has a session")
+        self.engine.loader.earlier.session.as_mut().expect("the shell's engine has a session")
     }
 
     fn print(&mut self, text: &str) -> Result<()> {

@@ -2,7 +2,8 @@
 
 use sinter_runtime::{Name, Value};
 
-use crate::lang::{Session, module_members};
+use crate::frontend::Session;
+use crate::lang::module_members;
 
 /// What can follow `path` and a dot, each with its value if it has one. `value` is the path's own.
 pub(super) fn members(

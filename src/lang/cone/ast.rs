@@ -7,7 +7,7 @@ use std::cell::Cell;
 pub(super) use sinter_runtime::bytecode::{BinaryOp, Comparison};
 
 use super::types::Scalar;
-use crate::lang::syntax::Placed;
+use crate::frontend::syntax::Placed;
 use crate::source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

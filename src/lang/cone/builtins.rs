@@ -4,11 +4,11 @@ use sinter_runtime::ops::{Intrinsic, Rounding};
 use sinter_runtime::{Builtin, Error, Result, Tags, Value, Vm};
 
 use super::types::Scalar;
+use crate::builtin::format::{Spec, Subject};
+use crate::builtin::json::Dialect;
+use crate::builtin::rational::{self, Fraction};
+use crate::frontend::native::{self, redefined_type};
 use crate::host::Host;
-use crate::lang::native::{self, redefined_type};
-use crate::library::format::{Spec, Subject};
-use crate::library::json::Dialect;
-use crate::library::rational::{self, Fraction};
 
 /// A function of one parameter and no result.
 pub(super) struct Printer {

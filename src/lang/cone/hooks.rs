@@ -5,10 +5,10 @@ use sinter_runtime::{CallProblem, Error, Language, Result, Rule, Tags, Value, Vm
 
 use super::builtins::import_u64;
 use super::types::Scalar;
-use crate::lang::linker;
-use crate::lang::native::redefined_type;
-use crate::library::messages;
-use crate::library::print::brief;
+use crate::builtin::messages;
+use crate::builtin::print::brief;
+use crate::frontend::linker;
+use crate::frontend::native::redefined_type;
 
 pub(super) struct Cone;
 

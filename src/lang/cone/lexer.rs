@@ -2,7 +2,7 @@
 
 use logos::{FilterResult, Lexer, Logos};
 
-use crate::lang::syntax::{self, Terminal, finish_quoted, lookalike};
+use crate::frontend::syntax::{self, Terminal, finish_quoted, lookalike};
 use crate::source::{Diagnostic, Diagnostics, SourceFile};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]

@@ -28,9 +28,9 @@ lalrpop_util::lalrpop_mod!(
 
 use bumpalo::Bump;
 
-use super::linker::Linker;
-use super::{Compilation, Frontend, Module, Provided, Purpose};
-use crate::library::json::Dialect;
+use crate::builtin::json::Dialect;
+use crate::frontend::linker::Linker;
+use crate::frontend::{Compilation, Frontend, Module, Provided, Purpose};
 use crate::source::SourceFile;
 
 pub(super) const FRONTEND: Frontend = Frontend {

@@ -4,9 +4,9 @@ use logos::Logos;
 
 use super::builtins::STDIO;
 use super::lexer::Token;
-use crate::lang::prompt::{self, Colour, Colours, Help, Prompt};
-use crate::lang::syntax::brackets;
-use crate::library::print::brief;
+use crate::builtin::print::brief;
+use crate::frontend::prompt::{self, Colour, Colours, Help, Prompt};
+use crate::frontend::syntax::brackets;
 
 pub(super) const PROMPT: Prompt =
     Prompt { is_incomplete, colour, show: |_, value| Ok(brief(value)), builtins };

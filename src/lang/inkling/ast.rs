@@ -2,8 +2,8 @@
 
 pub(super) use sinter_runtime::bytecode::{BinaryOp, Comparison};
 
-pub(crate) use crate::lang::syntax::Prefix;
-use crate::lang::syntax::{Placed, Word};
+pub(crate) use crate::frontend::syntax::Prefix;
+use crate::frontend::syntax::{Placed, Word};
 use crate::source::Span;
 
 /// Without any backquotes.

@@ -6,8 +6,8 @@ use sinter_runtime::bytecode::BinaryOp;
 use sinter_runtime::ops::{self, Intrinsic, Rounding};
 use sinter_runtime::{Builtin, Error, Result, Tags, Value, Writes};
 
+use crate::frontend::native::{builtin, redefined_type};
 use crate::lang::inkling::ranges::Numbers;
-use crate::lang::native::{builtin, redefined_type};
 
 pub(super) const CONSTANTS: [(&str, f64, &str); 2] =
     [("Math.E", E, "The base of natural logarithms."), ("Math.Pi", PI, "Half a turn, in radians.")];

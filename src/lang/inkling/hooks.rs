@@ -7,10 +7,10 @@ use sinter_runtime::{
 };
 
 use super::types::{listing, numeral};
-use crate::lang::native::redefined_type;
-use crate::library::limits::with_capacity;
-use crate::library::messages::{self, count};
-use crate::library::print::brief;
+use crate::builtin::limits::with_capacity;
+use crate::builtin::messages::{self, count};
+use crate::builtin::print::brief;
+use crate::frontend::native::redefined_type;
 use crate::source::did_you_mean;
 
 pub(super) struct Inkling;

@@ -5,7 +5,7 @@
 
 use logos::Logos;
 
-use crate::lang::syntax::{self, Terminal, finish_quoted};
+use crate::frontend::syntax::{self, Terminal, finish_quoted};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\t\x0b\x0c\p{Zs}]+")]

@@ -6,8 +6,8 @@ use sinter_runtime::{Value, View};
 use super::builtins::{CONSTANTS, FUNCTIONS};
 use super::lexer::Token;
 use super::types::numeral;
-use crate::lang::prompt::{self, Colour, Colours, Help, Prompt};
-use crate::lang::syntax::brackets;
+use crate::frontend::prompt::{self, Colour, Colours, Help, Prompt};
+use crate::frontend::syntax::brackets;
 
 pub(super) const PROMPT: Prompt =
     Prompt { is_incomplete, colour, show: |_, value| Ok(show(value)), builtins };

@@ -9,9 +9,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use sinter_runtime::{Name, ops};
 
+use crate::builtin::format::write_float;
+use crate::builtin::messages::count;
 use crate::lang::inkling::ranges::Numbers;
-use crate::library::format::write_float;
-use crate::library::messages::count;
 
 #[derive(Clone, Default)]
 pub(super) enum Type {

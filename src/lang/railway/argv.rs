@@ -3,10 +3,11 @@
 use dashu_int::{IBig, UBig};
 use sinter_runtime::{Array, Builtin, Error, Result, Tags, Value, Vm};
 
+use crate::builtin::files;
+use crate::builtin::rational::{self, Calculator, Fraction};
+use crate::builtin::text::LONGEST_NUMERAL;
+use crate::frontend::native::builtin;
 use crate::host::Host;
-use crate::lang::native::builtin;
-use crate::library::rational::{self, Calculator, Fraction};
-use crate::library::{self, text::LONGEST_NUMERAL};
 
 const USAGE: &str = "arguments come in pairs: `-n NUMBER`, or a file of binary numbers after one of \
     -f32 -f64 -i8 -i16 -i32 -i64 -u8 -u16 -u32 -u64";
@@ -112,7 +113,7 @@ impl Encoding {
     }
 
     fn read(self, vm: &mut Vm, flag: &str, path: &str) -> Result<Value> {
-        let bytes = library::read_bytes(vm, flag, path)?;
+        let bytes = files::read_bytes(vm, flag, path)?;
         let refuse = |problem| Error::new(format!("cannot read `{path}` as `{flag}`: {problem}"));
         if !bytes.len().is_multiple_of(self.width) {
             return Err(refuse(format!(

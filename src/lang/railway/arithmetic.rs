@@ -5,9 +5,9 @@ use sinter_runtime::{Error, Result, Value, Vm};
 
 use super::ast::Op;
 use super::fault::Fault;
-use crate::library::messages::kind;
-use crate::library::print::brief;
-use crate::library::rational::{self, Calculator, Fraction, Rational};
+use crate::builtin::messages::kind;
+use crate::builtin::print::brief;
+use crate::builtin::rational::{self, Calculator, Fraction, Rational};
 
 /// The most bits that a result may need. Rust aborts when an allocation fails, so there must be a limit.
 const MOST_BITS: usize = 1 << 28;

@@ -12,10 +12,10 @@ use super::arithmetic::{self, operands};
 use super::ast::Op;
 use super::fault::Fault;
 use super::hooks::{self, describe};
-use crate::lang::native::builtin;
-use crate::library::limits::{granted, with_capacity};
-use crate::library::print::brief;
-use crate::library::rational::{self, Calculator, Fraction, Rational};
+use crate::builtin::limits::{granted, with_capacity};
+use crate::builtin::print::brief;
+use crate::builtin::rational::{self, Calculator, Fraction, Rational};
+use crate::frontend::native::builtin;
 
 pub(super) const ZERO_STEP: &str = "the step of a range cannot be 0";
 

@@ -2,8 +2,8 @@
 
 use sinter_runtime::{Builtin, Error, Tags};
 
-use crate::lang::native::builtin;
-use crate::library::Caught;
+use crate::builtin::Caught;
+use crate::frontend::native::builtin;
 use crate::source::{Diagnostic, Span};
 
 #[derive(Clone, Copy, Debug)]

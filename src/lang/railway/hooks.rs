@@ -7,10 +7,10 @@ use sinter_runtime::{Array, CallProblem, Error, Gc, Language, Result, Value, Vm}
 use super::arithmetic::{self, operands};
 use super::ast::Op;
 use super::fault::Fault;
-use crate::library::Caught;
-use crate::library::messages::{self, kind};
-use crate::library::print::brief;
-use crate::library::rational::{self, Calculator, Rational};
+use crate::builtin::Caught;
+use crate::builtin::messages::{self, kind};
+use crate::builtin::print::brief;
+use crate::builtin::rational::{self, Calculator, Rational};
 
 pub(super) struct Railway;
 

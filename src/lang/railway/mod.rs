@@ -32,8 +32,8 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use self::program::Program;
-use super::{Compilation, Frontend, Module, Purpose};
-use crate::library::json::Dialect;
+use crate::builtin::json::Dialect;
+use crate::frontend::{Compilation, Frontend, Module, Purpose};
 use crate::source::SourceFile;
 
 pub(super) const FRONTEND: Frontend = Frontend {

@@ -13,7 +13,7 @@ use sinter_runtime::Name;
 use super::ast::{self, Expr, Ident, Item, Script};
 use super::fault::Fault;
 use super::{check, parse};
-use crate::lang::{Compilation, Purpose};
+use crate::frontend::{Compilation, Purpose};
 use crate::source::{Diagnostic, SourceFile, Span};
 
 /// Each import has globals of its own, so a few files that import one another twice make very many.

@@ -1,8 +1,8 @@
 //! Railway in the shell.
 
 use super::lexer::{self, Token};
-use crate::lang::prompt::{Colour, Colours, Prompt};
-use crate::library::print::write_value;
+use crate::builtin::print::write_value;
+use crate::frontend::prompt::{Colour, Colours, Prompt};
 
 pub(super) const PROMPT: Prompt = Prompt {
     is_incomplete,

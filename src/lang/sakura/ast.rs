@@ -3,8 +3,8 @@
 use sinter_runtime::Value;
 use sinter_runtime::bytecode::{BinaryOp, Comparison};
 
-use crate::lang::syntax::Placed;
-pub(crate) use crate::lang::syntax::{Prefix, Word};
+use crate::frontend::syntax::Placed;
+pub(crate) use crate::frontend::syntax::{Prefix, Word};
 use crate::source::Span;
 
 pub(crate) type Statement<'a> = Placed<StatementKind<'a>>;

@@ -9,9 +9,9 @@ use sinter_runtime::{Array, Builtin, Error, ErrorKind, Range, Result, Tags, Valu
 
 use super::values::{self, kind};
 use super::{FRONTEND, paths};
+use crate::frontend::Provided;
+use crate::frontend::native::{Documented, builtin, documented, joined, new_string, print_line};
 use crate::host::{Host, Imports};
-use crate::lang::Provided;
-use crate::lang::native::{Documented, builtin, documented, joined, new_string, print_line};
 
 pub(super) static FUNCTIONS: [Documented; 8] = [
     documented(

@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 use super::ast::*;
 use super::builtins;
 use super::parse::Syntax;
-use crate::lang::checking::Checks;
-use crate::lang::checking::nesting::Nesting;
-use crate::lang::{Compilation, Purpose};
+use crate::frontend::checking::Checks;
+use crate::frontend::checking::nesting::Nesting;
+use crate::frontend::{Compilation, Purpose};
 use crate::source::{Diagnostic, Diagnostics, Span, did_you_mean};
 
 pub(super) struct Binding<'a> {

@@ -6,8 +6,8 @@ use sinter_runtime::{CallProblem, Error, Language, Result, Str, Tags, Value, Vm,
 use super::ast::Operator;
 use super::paths;
 use super::values::{self, kind};
-use crate::lang::native::new_string;
-use crate::library::{Caught, messages, text};
+use crate::builtin::{Caught, messages, text};
+use crate::frontend::native::new_string;
 
 pub(super) struct Sakura;
 

@@ -5,7 +5,7 @@
 
 use logos::{Lexer, Logos};
 
-use crate::lang::syntax::{self, Terminal, lookalike};
+use crate::frontend::syntax::{self, Terminal, lookalike};
 use crate::source::{Diagnostic, Diagnostics, SourceFile, Span};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]

@@ -26,7 +26,7 @@ lalrpop_util::lalrpop_mod!(
 
 use bumpalo::Bump;
 
-use super::{Compilation, Frontend, Module, Purpose};
+use crate::frontend::{Compilation, Frontend, Module, Purpose};
 use crate::source::SourceFile;
 
 pub(super) const FRONTEND: Frontend = Frontend {

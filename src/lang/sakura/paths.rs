@@ -11,10 +11,10 @@ use rustix::fs::Access;
 use sinter_runtime::{Array, Builtin, Error, Foreign, ForeignData, Result, Tags, Value, Vm};
 
 use super::values::{self, kind};
+use crate::builtin::files;
+use crate::builtin::limits::make_room;
+use crate::frontend::native::{builtin, new_string};
 use crate::host::Host;
-use crate::lang::native::{builtin, new_string};
-use crate::library;
-use crate::library::limits::make_room;
 use crate::source::text;
 
 struct Path(Rc<PathBuf>);
@@ -53,7 +53,7 @@ pub(super) static COMMANDS: [Builtin; 4] = [
         test(vm, "ISFILE", it[0], fs::Metadata::is_file)
     }),
     builtin("READ", &["path"], Tags::STR, |vm, it| {
-        let text = library::read_text(vm, "READ", &argument("READ", it[0])?.to_string_lossy())?;
+        let text = files::read_text(vm, "READ", &argument("READ", it[0])?.to_string_lossy())?;
         new_string(vm, &text)
     }),
 ];
@@ -103,7 +103,7 @@ fn test(
     path: Value,
     holds: fn(&fs::Metadata) -> bool,
 ) -> Result<Value> {
-    library::require_access(vm, command)?;
+    files::require_access(vm, command)?;
     Ok(Value::bool(fs::metadata(&*argument(command, path)?).is_ok_and(|found| holds(&found))))
 }
 
@@ -114,7 +114,7 @@ pub(super) fn allows(vm: &mut Vm, function: &str, path: Value, access: Access) -
 
 /// The paths of what is in a folder, in the order of their names.
 pub(super) fn children(vm: &mut Vm, folder: &std::path::Path) -> Result<Value> {
-    library::require_access(vm, "for")?;
+    files::require_access(vm, "for")?;
     let found = fs::read_dir(folder).and_then(|all| all.map(|entry| Ok(entry?.path())).collect());
     let mut found: Vec<_> = found.map_err(|error| {
         Error::new(format!("cannot loop over `{}`: {}", folder.display(), text::describe(&error)))

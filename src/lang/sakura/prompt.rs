@@ -6,10 +6,10 @@ use sinter_runtime::{Result, Tags, Value, Vm};
 use super::lexer::Token;
 use super::parse::is_infix;
 use super::{builtins, values};
-use crate::lang::native::{Documented, joined};
-use crate::lang::prompt::{self, Colour, Colours, Prompt};
-use crate::lang::syntax::brackets;
-use crate::library::print::{Notation, write_in};
+use crate::builtin::print::{Notation, write_in};
+use crate::frontend::native::{Documented, joined};
+use crate::frontend::prompt::{self, Colour, Colours, Prompt};
+use crate::frontend::syntax::brackets;
 
 pub(super) const PROMPT: Prompt = Prompt {
     is_incomplete,

@@ -7,9 +7,9 @@ use std::borrow::Cow;
 use sinter_runtime::{Gc, Result, Str, Tag, Tags, Value, View, Vm};
 
 use super::paths;
-use crate::library::json::Dialect;
-use crate::library::limits::append;
-use crate::library::messages;
+use crate::builtin::json::Dialect;
+use crate::builtin::limits::append;
+use crate::builtin::messages;
 
 const ITERABLES: Tags = Tags::ARRAY.or(Tags::RANGE).or(Tags::TUPLE);
 

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 use sinter_runtime::{Array, Key, Map, Result, Value, View, Vm};
 
 use super::values::UNDEFINED;
-use crate::library::limits::{extend, granted, with_capacity};
-use crate::library::sort_stably;
+use crate::builtin::limits::{extend, granted, with_capacity};
+use crate::builtin::sorting::sort_stably;
 
 /// For a value of the host, which one policy must not be able to change for the next.
 pub(super) fn exact(vm: &mut Vm, root: Value) -> Result<Value> {

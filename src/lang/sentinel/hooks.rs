@@ -6,7 +6,7 @@ use sinter_runtime::{CallProblem, Error, Key, Language, Result, Str, Tags, Value
 use super::ast::Operator;
 use super::builtins::decimal::Decimal;
 use super::values::{self, UNDEFINED, brief, kind};
-use crate::library::{Caught, messages};
+use crate::builtin::{Caught, messages};
 
 pub(super) struct Sentinel;
 

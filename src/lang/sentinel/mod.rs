@@ -31,10 +31,10 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use bumpalo::Bump;
-pub(super) use rules::abandon_verdict;
+pub(crate) use rules::abandon_verdict;
 pub(crate) use rules::finished_result;
 
-use super::{Compilation, Frontend, Module, Purpose};
+use crate::frontend::{Compilation, Frontend, Module, Purpose};
 use crate::host::Host;
 use crate::source::SourceFile;
 

@@ -5,9 +5,9 @@ use sinter_runtime::{Error, Result, Value, Vm};
 use super::ast::{StatementKind, Statements};
 use super::builtins::json::DIALECT;
 use super::copy;
+use crate::builtin::json;
+use crate::frontend::{Compilation, Member, Provided};
 use crate::host::{Host, parse_parameter};
-use crate::lang::{Compilation, Member, Provided};
-use crate::library::json;
 use crate::source::{Diagnostic, did_you_mean};
 
 /// Takes in the parameters that follow the policy's name on the command line, since a policy has no

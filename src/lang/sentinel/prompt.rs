@@ -5,9 +5,9 @@ use logos::Logos;
 use super::lexer::{Token, is_open_comment};
 use super::parse::ends_operand;
 use super::{builtins, values};
-use crate::lang::native::Documented;
-use crate::lang::prompt::{self, Colour, Colours, Prompt};
-use crate::lang::syntax::brackets;
+use crate::frontend::native::Documented;
+use crate::frontend::prompt::{self, Colour, Colours, Prompt};
+use crate::frontend::syntax::brackets;
 
 pub(super) const PROMPT: Prompt = Prompt {
     is_incomplete,

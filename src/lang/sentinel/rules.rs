@@ -10,9 +10,9 @@ use sinter_runtime::{
 
 use super::state::State;
 use super::values::{UNDEFINED, brief};
+use crate::frontend::lowering::constant;
+use crate::frontend::native::builtin;
 use crate::host::Host;
-use crate::lang::lowering::constant;
-use crate::lang::native::builtin;
 use crate::source::{Diagnostic, Span};
 use crate::tree::Expr;
 
@@ -90,7 +90,7 @@ pub(super) static JUDGE: Builtin = Builtin {
 };
 
 /// The policy that was running has ended with an error.
-pub(in crate::lang) fn abandon_verdict(vm: &mut Vm) {
+pub(crate) fn abandon_verdict(vm: &mut Vm) {
     State::of(vm).owes_verdict = false;
 }
 

@@ -7,9 +7,9 @@ use std::borrow::Cow;
 use sinter_runtime::{Result, Tag, Tags, Value, Vm, ops};
 
 use super::builtins::decimal::Decimal;
-use crate::library::limits::append;
-use crate::library::messages;
-use crate::library::print::{Notation, write_in};
+use crate::builtin::limits::append;
+use crate::builtin::messages;
+use crate::builtin::print::{Notation, write_in};
 
 pub(super) const UNDEFINED: Value = Value::atom(0);
 
@@ -58,7 +58,7 @@ pub(super) fn quoted(vm: &mut Vm, value: Value) -> Result<String> {
 
 /// As [`quoted`], but short enough for a message.
 pub(super) fn brief(value: Value) -> String {
-    crate::library::print::brief_in(value, &NOTATION)
+    crate::builtin::print::brief_in(value, &NOTATION)
 }
 
 /// Appends `value` as `print` shows it.

@@ -9,8 +9,8 @@ use sinter_runtime::Value;
 use sinter_runtime::bytecode;
 pub(crate) use sinter_runtime::bytecode::{BinaryOp, Comparison};
 
-use crate::lang::syntax::Placed;
-use crate::library::format::Spec;
+use crate::builtin::format::Spec;
+use crate::frontend::syntax::Placed;
 use crate::source::Span;
 
 /// One declared thing: an index into the checker's table.

@@ -5,8 +5,8 @@ use sinter_runtime::ffi::{CSignature, CType};
 
 use super::ast::{Extern, Parameter, StatementKind, Type};
 use super::parse::Syntax;
-use crate::lang::Compilation;
-use crate::lang::linker::{ExternFunction, TYPES};
+use crate::frontend::Compilation;
+use crate::frontend::linker::{ExternFunction, TYPES};
 use crate::source::{Diagnostic, SourceFile, Span};
 
 /// The function of each top-level `extern`, by the span of its name. One that has an error has no entry.

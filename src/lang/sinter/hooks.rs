@@ -7,14 +7,16 @@ use sinter_runtime::{
 };
 
 use super::{advice, ast};
+use crate::builtin::messages::{self, count, kind};
+use crate::builtin::print::brief;
+use crate::builtin::rational::Rational;
+use crate::builtin::{Caught, order};
+use crate::frontend::linker;
 use crate::host::Host;
-use crate::lang::linker;
-use crate::library::messages::{self, count, kind};
-use crate::library::numeric::elementwise::{self, MANY};
-use crate::library::numeric::{in_place, matrices, product};
-use crate::library::print::brief;
-use crate::library::rational::Rational;
-use crate::library::{self, Caught, order};
+use crate::library::arithmetic::elementwise::{self, MANY};
+use crate::library::arithmetic::in_place;
+use crate::library::matrices::{self, product};
+use crate::library::{self};
 use crate::source::did_you_mean;
 
 pub(super) struct Sinter;

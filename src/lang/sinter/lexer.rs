@@ -7,7 +7,7 @@
 
 use logos::{Lexer, Logos};
 
-use crate::lang::syntax::{self, Terminal, finish_quoted, lookalike};
+use crate::frontend::syntax::{self, Terminal, finish_quoted, lookalike};
 use crate::source::{Diagnostic, Diagnostics, SourceFile, Span};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]

@@ -33,12 +33,11 @@ use self::ast::StatementKind;
 use self::check::Setting;
 use self::lower::Lowered;
 use self::parse::Syntax;
-pub(super) use self::prelude::Prelude;
 
 pub(crate) use self::shell::module_members;
-use super::imports::Import;
-use super::{Compilation, Frontend, Module, Provided, Purpose};
-use crate::library::json::Dialect;
+use crate::builtin::json::Dialect;
+use crate::frontend::imports::Import;
+use crate::frontend::{Compilation, Frontend, Module, Provided, Purpose};
 use crate::source::{SourceFile, Span};
 
 pub(super) const FRONTEND: Frontend = Frontend {

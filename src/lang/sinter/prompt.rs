@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use super::lexer::{self, Token};
 use super::parse::wants_more;
-use crate::lang::prompt::{self, Colour, Colours, Help, Prompt};
+use crate::frontend::prompt::{self, Colour, Colours, Help, Prompt};
 use crate::library;
 use crate::source::{Diagnostics, SourceMap};
 
 pub(super) const PROMPT: Prompt =
-    Prompt { is_incomplete, colour, show: |_, value| Ok(library::outline(value)), builtins };
+    Prompt { is_incomplete, colour, show: |_, value| Ok(crate::builtin::outline(value)), builtins };
 
 fn tokens(text: &str) -> Vec<(Token, Range<usize>)> {
     let Ok(file) = SourceMap::default().add(String::new(), text.to_owned()) else {
@@ -58,13 +58,13 @@ fn colour(text: &str) -> Colours {
 }
 
 fn builtins() -> Vec<Help> {
-    let help = |entry: &'static library::Entry| Help {
+    let help = |entry: &'static crate::builtin::Entry| Help {
         name: entry.name().to_owned(),
         signature: entry.synopsis(),
         text: entry.help.to_owned(),
         #[cfg(test)]
         native: match &entry.definition {
-            library::Definition::Native(builtin) => Some(builtin),
+            crate::builtin::Definition::Native(builtin) => Some(builtin),
             _ => None,
         },
     };

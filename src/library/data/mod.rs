@@ -5,9 +5,9 @@ mod npy;
 
 use sinter_runtime::{Error, Gc, Result, Str, Value, Vm};
 
-use super::Entry;
-use super::json::{self, Dialect};
-use super::print::new_string;
+use crate::builtin::Entry;
+use crate::builtin::json::{self, Dialect};
+use crate::builtin::print::new_string;
 
 pub(super) const ENTRIES: &[Entry] = builtins! {
     /// A map from the name of each column of a CSV file to an array of its numbers or its text.

@@ -2,12 +2,12 @@
 
 use sinter_runtime::{Array, Error, Gc, Result, Str, Tags, Value, Vm, ops};
 
-use crate::library::arguments::refuse;
-use crate::library::collection::build;
-use crate::library::files::{read_bytes, write_bytes};
-use crate::library::limits::{extend, position, with_capacity};
-use crate::library::numeric::floats::{Floats, Numbers, Shape, ints_of};
-use crate::library::numeric::matrices::transpose;
+use crate::builtin::arguments::refuse;
+use crate::builtin::collection::build;
+use crate::builtin::files::{read_bytes, write_bytes};
+use crate::builtin::floats::{Floats, Numbers, Shape, ints_of};
+use crate::builtin::limits::{extend, position, with_capacity};
+use crate::library::matrices::transpose;
 
 const MAGIC: &[u8] = b"\x93NUMPY";
 /// The items start at a multiple of this.

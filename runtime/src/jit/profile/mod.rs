@@ -11,7 +11,7 @@ use sampler::Sampler;
 
 use super::exit_table::ExitPoint;
 use super::ssa::{Reason, Site};
-use super::tier::{Code, Unit};
+use super::unit::{Code, Unit};
 use crate::bytecode::{Op, Operation};
 use crate::{Function, Gc, Name, Span, Tag, Tags, Vm};
 

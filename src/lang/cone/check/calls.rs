@@ -3,10 +3,10 @@
 use sinter_runtime::{CallProblem, Parameter};
 
 use super::{Checker, Meaning, Want};
-use crate::lang::checking::Checks;
+use crate::builtin::messages::{self, count};
+use crate::frontend::checking::Checks;
 use crate::lang::cone::ast::{Expr, Name};
 use crate::lang::cone::types::{Scalar, Signature, Type};
-use crate::library::messages::{self, count};
 use crate::source::{Diagnostic, did_you_mean};
 
 /// Each method's name, how many arguments it has besides its receiver, and whether it is for floats only.

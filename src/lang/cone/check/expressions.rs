@@ -1,7 +1,7 @@
 //! The types of expressions. What is wanted of an `if` or a block is wanted of each way that it can end.
 
 use super::{Checker, Want};
-use crate::lang::checking::Checks;
+use crate::frontend::checking::Checks;
 use crate::lang::cone::ast::{Block, Expr, ExprKind, Literal, Name, StatementKind};
 use crate::lang::cone::types::{Scalar, Type};
 use crate::source::{Diagnostic, Span};

@@ -5,12 +5,12 @@ use std::rc::Rc;
 use sinter_runtime::ffi::CSignature;
 
 use super::{Callee, Checker, Meaning};
-use crate::lang::Member;
-use crate::lang::checking::Checks;
+use crate::builtin::messages;
+use crate::frontend::Member;
+use crate::frontend::checking::Checks;
 use crate::lang::cone::ast::{Function, Statement, StatementKind, Variable};
 use crate::lang::cone::builtins::{Printer, find_printer};
 use crate::lang::cone::types::{Scalar, Signature, Type};
-use crate::library::messages;
 use crate::source::{Diagnostic, Span};
 
 impl<'a> Checker<'a, '_> {

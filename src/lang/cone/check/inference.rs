@@ -11,8 +11,8 @@ use rustc_hash::FxHashMap;
 
 use super::statements::Flow;
 use super::{Checker, Meaning, Want};
-use crate::lang::checking::Checks;
-use crate::lang::checking::dependencies::{self, Mention};
+use crate::frontend::checking::Checks;
+use crate::frontend::checking::dependencies::{self, Mention};
 use crate::lang::cone::ast::{Expr, ExprKind, Name, Statement, StatementKind};
 use crate::lang::cone::types::Type;
 

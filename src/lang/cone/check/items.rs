@@ -5,8 +5,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{Callee, Checker, Meaning};
-use crate::lang::Purpose;
-use crate::lang::checking::Checks;
+use crate::frontend::Purpose;
+use crate::frontend::checking::Checks;
 use crate::lang::cone::ast::{
     Annotation, Expr, ExprKind, Function, Name, Statement, StatementKind,
 };

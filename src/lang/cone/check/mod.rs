@@ -23,10 +23,10 @@ use super::ast::{BindingId, Statement, StatementKind};
 use super::builtins::Printer;
 use super::parse::Syntax;
 use super::types::{Scalar, Signature, Type};
-use crate::lang::Purpose;
-use crate::lang::checking::Checks;
-use crate::lang::checking::nesting::Nesting;
-use crate::lang::linker::{ExternFunction, ExternVariable, Linker};
+use crate::frontend::Purpose;
+use crate::frontend::checking::Checks;
+use crate::frontend::checking::nesting::Nesting;
+use crate::frontend::linker::{ExternFunction, ExternVariable, Linker};
 use crate::source::{Diagnostic, Diagnostics, Span};
 use crate::tree::Export;
 

@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Binding, Checker, Meaning};
-use crate::lang::checking::locals::Locals;
-use crate::lang::checking::{Checks, declared_twice, used_too_early};
+use crate::frontend::checking::locals::Locals;
+use crate::frontend::checking::{Checks, declared_twice, used_too_early};
 use crate::lang::cone::ast::{Annotation, BindingId, Name};
 use crate::lang::cone::builtins::find_printer;
 use crate::lang::cone::types::{NAMES, Scalar, Type};

@@ -1,7 +1,7 @@
 //! Operators. Two operands must be of one kind, and the narrower is widened.
 
 use super::Checker;
-use crate::lang::checking::Checks;
+use crate::frontend::checking::Checks;
 use crate::lang::cone::ast::{Expr, ExprKind, Literal, Name, Op, Operator, UnaryOp};
 use crate::lang::cone::types::{Scalar, Type};
 use crate::source::Diagnostic;

@@ -6,13 +6,13 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{Checker, Meaning, Want};
-use crate::lang::checking::Checks;
-use crate::lang::checking::assigned::{Assigned, Fork, Path};
+use crate::builtin::messages::count;
+use crate::frontend::checking::Checks;
+use crate::frontend::checking::assigned::{Assigned, Fork, Path};
 use crate::lang::cone::ast::{
     BindingId, Block, Expr, ExprKind, Function, Literal, Name, Statement, StatementKind, Variable,
 };
 use crate::lang::cone::types::{Signature, Type};
-use crate::library::messages::count;
 use crate::source::{Diagnostic, Span};
 
 /// What is particular to the function being checked, or to the top level.

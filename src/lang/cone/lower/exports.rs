@@ -6,12 +6,12 @@ use sinter_runtime::bytecode::{Comparison, Operation};
 use sinter_runtime::{Constraint, Contract, Rule, Tags, Value};
 
 use super::{Lowerer, bound, item, numbers};
+use crate::frontend::lowering::{after, apply, call_builtin, check, compare, either, nil};
 use crate::lang::cone::ast::{self, StatementKind};
 use crate::lang::cone::builtins::EXPORT_U64;
 use crate::lang::cone::check::Meaning;
 use crate::lang::cone::parse::Syntax;
 use crate::lang::cone::types::{Scalar, Signature, Type};
-use crate::lang::lowering::{after, apply, call_builtin, check, compare, either, nil};
 use crate::tree::{self, Expr, Node, Var};
 
 /// What a value from another language must be, to become a `ty`.

@@ -5,11 +5,11 @@ use sinter_runtime::bytecode::Operation;
 
 use super::numbers::{self, Unwrapped};
 use super::{Lowerer, bound, item};
+use crate::frontend::lowering::{after, apply, call_builtin, constant, flag, nil};
+use crate::frontend::shallow::{Chain, balanced};
 use crate::lang::cone::ast::{self, ExprKind, Literal, Name, Operator, UnaryOp};
 use crate::lang::cone::check::{Callee, Meaning};
 use crate::lang::cone::types::{Scalar, Type};
-use crate::lang::lowering::{after, apply, call_builtin, constant, flag, nil};
-use crate::lang::shallow::{Chain, balanced};
 use crate::source::Span;
 use crate::tree::{Expr, Node};
 

@@ -15,8 +15,10 @@ use super::check::{Callee, Facts, Meaning};
 use super::hooks::Cone;
 use super::parse::Syntax;
 use super::types::{Scalar, Type};
-use crate::lang::lowering::{Constants, apply, call_library, constant, declare_absent, flag, nil};
-use crate::lang::{Compilation, Module, Purpose};
+use crate::frontend::lowering::{
+    Constants, apply, call_library, constant, declare_absent, flag, nil,
+};
+use crate::frontend::{Compilation, Module, Purpose};
 use crate::source::Span;
 use crate::tree::{self, Expr, Node, Var};
 

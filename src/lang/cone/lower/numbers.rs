@@ -12,14 +12,14 @@
 use sinter_runtime::bytecode::{self, BinaryOp, Comparison, Operation};
 use sinter_runtime::{Value, Vm};
 
+use crate::frontend::lowering::{
+    self, after, apply, call_builtin, call_library, compare, constant, either,
+};
 use crate::lang::cone::ast::{Op, Operator, UnaryOp};
 use crate::lang::cone::builtins::{
     ABS, FLOAT_TO_I64, FLOAT_TO_U64, I64_TO_F32, U64_TO_F32, U64_TO_F64,
 };
 use crate::lang::cone::types::Scalar;
-use crate::lang::lowering::{
-    self, after, apply, call_builtin, call_library, compare, constant, either,
-};
 use crate::source::Span;
 use crate::tree::{Expr, Node, Variables};
 

@@ -3,10 +3,10 @@
 use std::cell::Cell;
 
 use super::literal;
+use crate::frontend::syntax;
 use crate::lang::cone::ast::*;
 use crate::lang::cone::lexer::Token;
 use crate::lang::cone::types::Scalar;
-use crate::lang::syntax;
 use crate::source::{Diagnostic, Span};
 
 /// The places of the names in expressions, and of the values after a `return`.

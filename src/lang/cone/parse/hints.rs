@@ -1,7 +1,7 @@
 //! Words for a syntax error: the name of a feature that is left out, or advice on a habit from elsewhere.
 
+use crate::frontend::syntax::{Site, SyntaxError, Vocabulary};
 use crate::lang::cone::lexer::Token;
-use crate::lang::syntax::{Site, SyntaxError, Vocabulary};
 use crate::source::{Diagnostic, did_you_mean};
 
 const VOCABULARY: Vocabulary = Vocabulary {

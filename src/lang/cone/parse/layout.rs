@@ -12,8 +12,8 @@
 
 use std::cmp::Ordering;
 
+use crate::frontend::syntax::Terminal;
 use crate::lang::cone::lexer::{Lexeme, Token};
-use crate::lang::syntax::Terminal;
 use crate::source::{Diagnostic, Diagnostics, SourceFile, Span};
 
 #[derive(Clone, Copy, PartialEq)]

@@ -5,7 +5,7 @@ use sinter_runtime::Name;
 
 use super::names::Meaning;
 use super::{Checker, Global, Labels};
-use crate::lang::checking::{Checks, declared_twice};
+use crate::frontend::checking::{Checks, declared_twice};
 use crate::lang::inkling::ast::{self, Constraint, Expr, TypeKind};
 use crate::lang::inkling::ranges::Numbers;
 use crate::lang::inkling::types::Type;

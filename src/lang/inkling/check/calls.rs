@@ -4,12 +4,12 @@ use sinter_runtime::Signature;
 
 use super::names::Meaning;
 use super::{Checker, Global};
-use crate::lang::checking::Checks;
+use crate::builtin::messages;
+use crate::frontend::checking::Checks;
 use crate::lang::inkling::ast::Expr;
 use crate::lang::inkling::builtins::MathFunction;
 use crate::lang::inkling::ranges::Numbers;
 use crate::lang::inkling::types::Type;
-use crate::library::messages;
 use crate::source::{Diagnostic, Span};
 
 impl<'a> Checker<'a, '_> {

@@ -1,7 +1,7 @@
 //! The types of expressions. Those of numbers follow from the values that the operands may have.
 
 use super::Checker;
-use crate::lang::checking::Checks;
+use crate::frontend::checking::Checks;
 use crate::lang::inkling::ast::{BinaryOp, Expr, ExprKind, Name, Op, Operator, Prefix};
 use crate::lang::inkling::hooks::bad_index;
 use crate::lang::inkling::ranges::Numbers;

@@ -1,7 +1,7 @@
 //! The verdict on a value that enters a typed place: allowed, clipped with a warning, or refused.
 
 use super::Checker;
-use crate::lang::checking::Checks;
+use crate::frontend::checking::Checks;
 use crate::lang::inkling::ranges::Numbers;
 use crate::lang::inkling::types::{Misfit, Type, listing, numeral};
 use crate::source::{Diagnostic, Span, did_you_mean};

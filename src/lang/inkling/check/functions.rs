@@ -5,8 +5,8 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Checker, Global, Signature};
-use crate::lang::checking::assigned::Assigned;
-use crate::lang::checking::{Checks, declared_twice};
+use crate::frontend::checking::assigned::Assigned;
+use crate::frontend::checking::{Checks, declared_twice};
 use crate::lang::inkling::ast::{self, Block, Expr, Name, Statement};
 use crate::lang::inkling::types::Type;
 use crate::source::{Diagnostic, Span, did_you_mean};

@@ -20,10 +20,10 @@ use super::ast::{self, Definition, Item};
 use super::builtins::MathFunction;
 use super::parse::{Mentions, Syntax};
 use super::types::Type;
-use crate::lang::Purpose;
-use crate::lang::checking::dependencies::{self, Mention};
-use crate::lang::checking::nesting::Nesting;
-use crate::lang::checking::{Checks, declared_twice};
+use crate::frontend::Purpose;
+use crate::frontend::checking::dependencies::{self, Mention};
+use crate::frontend::checking::nesting::Nesting;
+use crate::frontend::checking::{Checks, declared_twice};
 use crate::source::{Diagnostic, Diagnostics, Span, did_you_mean};
 
 /// `Goal` and `Image` have members only for training.

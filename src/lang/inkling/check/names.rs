@@ -1,7 +1,7 @@
 //! What a name, or a name after a dot, stands for.
 
 use super::{Checker, Global, NAMESPACES};
-use crate::lang::checking::{Checks, used_too_early};
+use crate::frontend::checking::{Checks, used_too_early};
 use crate::lang::inkling::ast::{Definition, Expr, ExprKind, Name};
 use crate::lang::inkling::builtins::{self, MathFunction};
 use crate::lang::inkling::types::{Type, listing};

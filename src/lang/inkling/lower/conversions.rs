@@ -8,13 +8,13 @@ use sinter_runtime::{Constraint, Rule, Tags, Value};
 
 use super::Lowerer;
 use super::expressions::number;
+use crate::frontend::lowering::{
+    after, apply, binary, call_builtin, call_library, check, compare, constant, either, nil,
+};
+use crate::frontend::shallow::balanced;
 use crate::lang::inkling::builtins::ROUND;
 use crate::lang::inkling::ranges::{Grid, Numbers};
 use crate::lang::inkling::types::{Array, Structure, Type, listing, numeral};
-use crate::lang::lowering::{
-    after, apply, binary, call_builtin, call_library, check, compare, constant, either, nil,
-};
-use crate::lang::shallow::balanced;
 use crate::tree::{self, Expr, Node};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

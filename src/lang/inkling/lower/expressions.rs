@@ -8,12 +8,12 @@ use sinter_runtime::{Constraint, Contract, Rule, Tags, Value};
 
 use super::Lowerer;
 use super::conversions::Conversion;
-use crate::lang::inkling::ast::{self, BinaryOp, Comparison, ExprKind, Op, Operator, Prefix};
-use crate::lang::inkling::builtins::{CHECKED_POWER, DIVISION_BY_ZERO, MathFunction, ROUND};
-use crate::lang::lowering::{
+use crate::frontend::lowering::{
     after, apply, binary, call_builtin, call_library, compare, constant, either, nil,
 };
-use crate::lang::shallow::{Chain, balanced};
+use crate::frontend::shallow::{Chain, balanced};
+use crate::lang::inkling::ast::{self, BinaryOp, Comparison, ExprKind, Op, Operator, Prefix};
+use crate::lang::inkling::builtins::{CHECKED_POWER, DIVISION_BY_ZERO, MathFunction, ROUND};
 use crate::source::Span;
 use crate::tree::{Expr, Node};
 

@@ -14,8 +14,8 @@ use super::check::{Facts, Global, Signature};
 use super::hooks::Inkling;
 use super::parse::Syntax;
 use super::types::Type;
-use crate::lang::lowering::{Constants, call_library, constant, nil};
-use crate::lang::{Compilation, Module, Purpose};
+use crate::frontend::lowering::{Constants, call_library, constant, nil};
+use crate::frontend::{Compilation, Module, Purpose};
 use crate::source::Span;
 use crate::tree::{self, Expr, Node, Var};
 

@@ -1,8 +1,8 @@
 //! What the grammar's actions call to make nodes. Positions are the offsets that the parser gives.
 
+use crate::frontend::syntax;
 use crate::lang::inkling::ast::*;
 use crate::lang::inkling::lexer::Token;
-use crate::lang::syntax;
 use crate::source::{Diagnostic, Span};
 
 /// The names that a declaration uses, which decide when it can be checked.

@@ -1,8 +1,8 @@
 //! Words for a syntax error, with advice where it looks like a habit from another language.
 
 use super::TRAINING_WORDS;
+use crate::frontend::syntax::{SyntaxError, Vocabulary, lookalike};
 use crate::lang::inkling::lexer::{Lexeme, Token};
-use crate::lang::syntax::{SyntaxError, Vocabulary, lookalike};
 use crate::source::{Diagnostic, SourceFile, did_you_mean};
 
 const VOCABULARY: Vocabulary = Vocabulary {

@@ -13,8 +13,8 @@ pub(super) use self::builder::{Builder, Mentions};
 use super::ast::Item;
 use super::grammar::ItemParser;
 use super::lexer::{Lexeme, Token};
-use crate::lang::Purpose;
-use crate::lang::syntax::{self, SyntaxError, Terminal, brackets};
+use crate::frontend::Purpose;
+use crate::frontend::syntax::{self, SyntaxError, Terminal, brackets};
 use crate::source::{Diagnostic, Diagnostics, SourceFile, Span};
 
 /// What starts a block about training, which has no bearing on functions.

@@ -9,13 +9,13 @@ use sinter_runtime::bytecode::Operation;
 
 use super::Lowerer;
 use super::scope::{Loan, Place, Presence, Scope};
-use crate::lang::lowering::{apply, get, int, nil, when};
+use crate::builtin::messages::count;
+use crate::frontend::lowering::{apply, get, int, nil, when};
 use crate::lang::railway::ast::{self, Call, Chain, Direction, Ident};
 use crate::lang::railway::fault::Fault;
 use crate::lang::railway::invert::invert;
 use crate::lang::railway::passing::Mode;
 use crate::lang::railway::program::{FunctionId, Namespace};
-use crate::library::messages::count;
 use crate::source::{Span, did_you_mean};
 use crate::tree::{self, Expr, Node};
 

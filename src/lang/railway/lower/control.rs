@@ -14,7 +14,7 @@
 use sinter_runtime::bytecode::Comparison;
 
 use super::Lowerer;
-use crate::lang::lowering::{and, assign, choose, compare, flag, get, int, not, when};
+use crate::frontend::lowering::{and, assign, choose, compare, flag, get, int, not, when};
 use crate::lang::railway::ast::{self, Block, Direction, Ident, Statement};
 use crate::lang::railway::fault::Fault;
 use crate::lang::railway::invert::invert;

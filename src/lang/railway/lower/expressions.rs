@@ -7,14 +7,14 @@ use sinter_runtime::bytecode::{BinaryOp, Comparison, Operation, UnaryOp};
 use sinter_runtime::{Array, Str, Tags, Value};
 
 use super::{Lowerer, compare_to_zero, expect};
-use crate::lang::lowering::{
+use crate::builtin::rational;
+use crate::frontend::lowering::{
     after, and, apply, as_constant, assign, binary, choose, compare, get, int, is, nil, not, or,
 };
+use crate::frontend::shallow::LONGEST_LITERAL;
 use crate::lang::railway::ast::{self, ExprKind, Lookup, Op, Operator};
 use crate::lang::railway::builtins::{self, NUMBER};
 use crate::lang::railway::fault::Fault;
-use crate::lang::shallow::LONGEST_LITERAL;
-use crate::library::rational;
 use crate::source::Span;
 use crate::tree::Expr;
 

@@ -6,7 +6,7 @@ use sinter_runtime::{Tags, Value};
 use super::control::may_turn;
 use super::scope::{Loan, Place};
 use super::{Lowerer, compare_to_zero, expect, same_int};
-use crate::lang::lowering::{
+use crate::frontend::lowering::{
     after, and, apply, assign, binary, compare, flag, get, int, not, or, when,
 };
 use crate::lang::railway::ast::Direction::{self, Backwards, Forwards};

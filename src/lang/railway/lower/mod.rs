@@ -34,8 +34,8 @@ use super::builtins::{self, Failure};
 use super::fault::{Fault, SAY_BACKWARDS};
 use super::passing::Passing;
 use super::program::Program;
-use crate::lang::Compilation;
-use crate::lang::lowering::{and, check, compare, constant, int, is};
+use crate::frontend::Compilation;
+use crate::frontend::lowering::{and, check, compare, constant, int, is};
 use crate::source::{Diagnostic, Span};
 use crate::tree::{self, Expr, Node, Var};
 

@@ -8,14 +8,14 @@ use super::Lowerer;
 use super::calls::{frame_name, pack};
 use super::scope::{Place, Presence, Scope};
 use super::shell::Memory;
-use crate::lang::lowering::{assign, constant, get, is, nil, not, when};
+use crate::frontend::lowering::{assign, constant, get, is, nil, not, when};
+use crate::frontend::{Compilation, Member, Module, Purpose};
 use crate::lang::railway::ast::{Call, Direction, Ident, Script};
 use crate::lang::railway::fault::Fault;
 use crate::lang::railway::hooks::Railway;
 use crate::lang::railway::passing::Passing;
 use crate::lang::railway::program::{FileId, FunctionId, Namespace, Program};
 use crate::lang::railway::{argv, builtins};
-use crate::lang::{Compilation, Member, Module, Purpose};
 use crate::source::{Diagnostic, SourceFile};
 use crate::tree::{self, Expr, Node, Var};
 

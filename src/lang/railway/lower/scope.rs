@@ -15,7 +15,7 @@ use sinter_runtime::bytecode::Operation;
 use sinter_runtime::{Name, Tags};
 
 use super::Lowerer;
-use crate::lang::lowering::{apply, assign, choose, flag, get, int, is, nil, not, when};
+use crate::frontend::lowering::{apply, assign, choose, flag, get, int, is, nil, not, when};
 use crate::lang::railway::ast::{self, Ident, Statement};
 use crate::lang::railway::fault::Fault;
 use crate::lang::railway::program::{FileId, Namespace};

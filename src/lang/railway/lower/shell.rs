@@ -11,8 +11,8 @@ use sinter_runtime::{Name, Root, Value, Vm};
 
 use super::Lowerer;
 use super::scope::{Presence, Scope};
-use crate::lang::Compilation;
-use crate::lang::lowering::{declare_absent, get};
+use crate::frontend::Compilation;
+use crate::frontend::lowering::{declare_absent, get};
 use crate::lang::railway::ast::Script;
 use crate::lang::railway::hooks::Railway;
 use crate::lang::railway::passing::Passing;

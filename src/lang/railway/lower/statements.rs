@@ -5,11 +5,10 @@ use sinter_runtime::bytecode::{BinaryOp, Comparison, Operation};
 
 use super::scope::Presence;
 use super::{Lowerer, compare_to_zero, expect, same_int};
+use crate::frontend::lowering::{and, apply, assign, call_library, is, nil, not, when};
 use crate::lang::railway::ast::{self, Ident, Kind, Lookup, Op, Operator, Statement};
 use crate::lang::railway::builtins::{self, NUMBER};
 use crate::lang::railway::fault::Fault;
-
-use crate::lang::lowering::{and, apply, assign, call_library, is, nil, not, when};
 use crate::source::Span;
 use crate::tree::Expr;
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 
-use crate::lang::checking::nesting;
+use crate::frontend::checking::nesting;
 use crate::lang::railway::ast::*;
 use crate::lang::railway::fault::Fault;
 use crate::source::{Diagnostic, SourceFile, Span};

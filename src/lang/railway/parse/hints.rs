@@ -1,9 +1,9 @@
 //! The wording of syntax errors, and advice for the slips that people bring from other languages.
 
 use super::Lexeme;
+use crate::frontend::syntax::{SyntaxError, Vocabulary, lookalike};
 use crate::lang::railway::fault::Fault;
 use crate::lang::railway::lexer::Token;
-use crate::lang::syntax::{SyntaxError, Vocabulary, lookalike};
 use crate::source::{Diagnostic, SourceFile, Span, did_you_mean};
 
 const VOCABULARY: Vocabulary = Vocabulary {

@@ -9,7 +9,7 @@ pub(super) use self::builder::{Arrow, Builder, Stage};
 use super::ast::{Expr, File, Ident, Item, Kind};
 use super::grammar::WholeLineParser;
 use super::lexer::{self, Token};
-use crate::lang::syntax::{self, SyntaxError};
+use crate::frontend::syntax::{self, SyntaxError};
 use crate::source::{Diagnostic, Diagnostics, SourceFile, Span};
 
 pub(crate) enum Line {

@@ -4,12 +4,11 @@ use sinter_runtime::bytecode::{BinaryOp, Comparison, Operation, UnaryOp};
 use sinter_runtime::{Error, Rule, Tags, Value};
 
 use super::Lowerer;
-use crate::lang::Provided;
-use crate::lang::lowering::{after, apply, call_library, check, choose, constant, is, nil};
-use crate::lang::native;
+use crate::frontend::lowering::{after, apply, call_library, check, choose, constant, is, nil};
+use crate::frontend::shallow::Chain;
+use crate::frontend::{Provided, native};
 use crate::lang::sakura::ast::{self, ExprKind, Link, Operator, Prefix, Word};
 use crate::lang::sakura::{builtins, paths};
-use crate::lang::shallow::Chain;
 use crate::source::Span;
 use crate::tree::{Expr, Node};
 

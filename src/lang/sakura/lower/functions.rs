@@ -10,8 +10,8 @@ use std::rc::Rc;
 use sinter_runtime::{Contract, Rule, Value};
 
 use super::Lowerer;
-use crate::lang::Provided;
-use crate::lang::lowering::{after, constant};
+use crate::frontend::Provided;
+use crate::frontend::lowering::{after, constant};
 use crate::lang::sakura::FRONTEND;
 use crate::lang::sakura::ast::{self, ExprKind, Word};
 use crate::lang::sakura::check::Role;

@@ -11,10 +11,10 @@ use super::ast::{self, Declared, ExprKind, StatementKind, Word};
 use super::builtins;
 use super::check::{Facts, Mutable, Role};
 use super::hooks::Sakura;
-use crate::lang::lowering::{
+use crate::frontend::lowering::{
     Constants, after, call_builtin, call_library, choose, constant, int, is, nil,
 };
-use crate::lang::{Compilation, Member, Module, Purpose};
+use crate::frontend::{Compilation, Member, Module, Purpose};
 use crate::source::{SourceFile, Span};
 use crate::tree::{self, Expr, Node, Var};
 

@@ -2,9 +2,9 @@
 
 use sinter_runtime::Value;
 
+use crate::frontend::syntax;
 use crate::lang::sakura::ast::*;
 use crate::lang::sakura::lexer::Token;
-use crate::lang::syntax;
 use crate::source::{Diagnostic, Span};
 
 pub(crate) type Builder<'a> = syntax::Builder<'a, Token>;

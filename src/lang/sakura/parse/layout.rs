@@ -3,8 +3,8 @@
 //! One does only where what follows could not go on with the statement. That is why a `return` takes
 //! the next line as its value.
 
+use crate::frontend::syntax::Terminal;
 use crate::lang::sakura::lexer::{Lexeme, Token};
-use crate::lang::syntax::Terminal;
 
 pub(crate) fn is_infix(token: Token) -> bool {
     use Token::*;

@@ -11,7 +11,7 @@ pub(super) use self::layout::is_infix;
 use super::ast::Statements;
 use super::grammar::FileParser;
 use super::lexer::{self, Lexeme};
-use crate::lang::syntax::{brackets, for_parser, recovery};
+use crate::frontend::syntax::{brackets, for_parser, recovery};
 use crate::source::{Diagnostics, SourceFile};
 
 pub(super) type Syntax<'a> = recovery::Parsed<'a, Statements<'a>>;

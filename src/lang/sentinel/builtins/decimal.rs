@@ -9,10 +9,10 @@ use dashu_int::IBig;
 use sinter_runtime::{Builtin, Error, Foreign, ForeignData, Result, Tags, Value, View, Vm};
 
 use super::{or_undefined, refuse};
-use crate::lang::native::{Documented, builtin, documented, new_string};
+use crate::builtin::messages::count;
+use crate::builtin::text::LONGEST_NUMERAL;
+use crate::frontend::native::{Documented, builtin, documented, new_string};
 use crate::lang::sentinel::values::{UNDEFINED, brief, kind};
-use crate::library::messages::count;
-use crate::library::text::LONGEST_NUMERAL;
 
 const CONTEXT: Context<HalfAway> = Context::new(100);
 /// The largest power of ten, either way. It keeps every operation quick.

@@ -4,10 +4,10 @@ use sinter_runtime::{ErrorKind, Tags, Value};
 
 use super::decimal::Decimal;
 use super::{or_undefined, text};
-use crate::lang::native::{Documented, builtin, documented, new_string};
+use crate::builtin::json::{self, Dialect};
+use crate::frontend::native::{Documented, builtin, documented, new_string};
 use crate::lang::sentinel::copy;
 use crate::lang::sentinel::values::UNDEFINED;
-use crate::library::json::{self, Dialect};
 
 /// JSON has no `undefined`, so the nearest is `null`.
 pub(crate) const DIALECT: Dialect = Dialect {

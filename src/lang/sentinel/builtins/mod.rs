@@ -14,10 +14,10 @@ use sinter_runtime::{
 use super::parse::literal;
 use super::state::State;
 use super::values::{self, UNDEFINED, kind};
+use crate::builtin::limits::{STRIDE, with_capacity};
+use crate::builtin::text::LONGEST_NUMERAL;
+use crate::frontend::native::{Documented, builtin, documented, joined, new_string, print_line};
 use crate::host::Host;
-use crate::lang::native::{Documented, builtin, documented, joined, new_string, print_line};
-use crate::library::limits::{STRIDE, with_capacity};
-use crate::library::text::LONGEST_NUMERAL;
 
 /// A standard import.
 pub(crate) struct Namespace {

@@ -5,11 +5,11 @@ use std::ops::Range;
 use sinter_runtime::{Builtin, Error, Key, Result, Tags, Value, View, Vm, ops};
 
 use super::{collect, lazy_range, length, or_undefined, pattern, refuse, text};
-use crate::lang::native::{builtin, new_string};
+use crate::builtin::limits::append;
+use crate::builtin::text::search;
+use crate::frontend::native::{builtin, new_string};
 use crate::lang::sentinel::hooks::position;
 use crate::lang::sentinel::values::{UNDEFINED, kind};
-use crate::library::limits::append;
-use crate::library::text::search;
 
 const TRUTH: Tags = or_undefined(Tags::BOOL);
 

@@ -4,10 +4,10 @@ use rustc_hash::FxHashSet;
 use sinter_runtime::{Array, Error, Heap, Result, Str, Tags, Value, View, Vm};
 
 use super::{or_undefined, refuse, text};
-use crate::lang::native::{Documented, builtin, documented, new_string};
+use crate::builtin::limits::append;
+use crate::builtin::text::{self, trim, trim_end, trim_start};
+use crate::frontend::native::{Documented, builtin, documented, new_string};
 use crate::lang::sentinel::values::{self, UNDEFINED};
-use crate::library::limits::append;
-use crate::library::text::{self, trim, trim_end, trim_start};
 
 /// A row for a function whose first parameters, those before the `;`, are strings.
 macro_rules! on_strings {

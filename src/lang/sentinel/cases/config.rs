@@ -10,11 +10,11 @@ use serde_json::Value as Json;
 use sinter_runtime::{Root, Vm};
 
 use super::unreadable;
+use crate::builtin::json;
+use crate::frontend::Provided;
 use crate::host::Host;
-use crate::lang::Provided;
 use crate::lang::sentinel::builtins::json::DIALECT;
 use crate::lang::sentinel::state::{Provider, State};
-use crate::library::json;
 use crate::source::{Diagnostic, SourceFile, Span, did_you_mean, text};
 
 type Result<T> = std::result::Result<T, Diagnostic>;

@@ -14,9 +14,9 @@ use sinter_runtime::{Value, Vm};
 use self::config::Expectation;
 use super::state::State;
 use super::values::{self, UNDEFINED, brief};
-use super::{FRONTEND, parameters, rules};
+use super::{parameters, rules};
+use crate::frontend::{LoadFile, Module, TestCase};
 use crate::host::{Host, Output};
-use crate::lang::{Loader, Module, Purpose, Script, TestCase};
 use crate::source::{Diagnostic, did_you_mean, text};
 
 pub(super) fn find(
@@ -46,8 +46,7 @@ pub(super) fn find(
     names.retain(|name| is_in(name, "hcl"));
     let case = |name| {
         let (policy, config) = (policy.to_owned(), folder.join(&name));
-        let run =
-            Box::new(move |loader: &mut Loader, vm: &mut Vm| run(loader, vm, policy, &config));
+        let run = Box::new(move |load: LoadFile, vm: &mut Vm| run(load, vm, policy, &config));
         TestCase { name: inside.join(name).display().to_string(), run }
     };
     Ok(names.into_iter().map(case).collect())
@@ -57,23 +56,12 @@ fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
     Diagnostic::error(text::unreadable(&path.to_string_lossy(), error))
 }
 
-fn run(
-    loader: &mut Loader,
-    vm: &mut Vm,
-    policy: PathBuf,
-    config: &Path,
-) -> Result<(), Vec<Diagnostic>> {
+fn run(load: LoadFile, vm: &mut Vm, policy: PathBuf, config: &Path) -> Result<(), Vec<Diagnostic>> {
     State::of(vm).is_test = true;
     let inherited = Host::of(vm).parameters.len();
     let expectations = config::apply(vm, config).map_err(|error| vec![error])?;
-    let script = Script {
-        name: policy.display().to_string(),
-        bytes: fs::read(&policy).map_err(|error| vec![unreadable(&policy, &error)])?,
-        path: Some(policy),
-        frontend: Some(&FRONTEND),
-        purpose: Purpose::Import,
-    };
-    let (module, diagnostics) = loader.load(vm, script);
+    let bytes = fs::read(&policy).map_err(|error| vec![unreadable(&policy, &error)])?;
+    let (module, diagnostics) = load(vm, policy, bytes);
     let module = module.ok_or(diagnostics)?;
     let host = Host::of(vm);
     let warnings: Vec<_> = (host.parameters[inherited..].iter())

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use sinter_runtime::Root;
 
 use super::{Checker, Meaning, Origin};
-use crate::lang::Module;
-use crate::lang::checking::Checks;
+use crate::frontend::Module;
+use crate::frontend::checking::Checks;
 use crate::lang::sentinel::ast::*;
 use crate::lang::sentinel::builtins::{self, Namespace};
 use crate::lang::sentinel::state::{Provider, State};

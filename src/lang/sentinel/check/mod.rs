@@ -9,9 +9,9 @@ pub(super) use self::header::Import;
 pub(super) use self::names::{Meaning, Origin, Slot, SlotId};
 use self::names::{Presence, Scope};
 use super::ast::*;
-use crate::lang::Compilation;
-use crate::lang::checking::Checks;
-use crate::lang::checking::nesting::Nesting;
+use crate::frontend::Compilation;
+use crate::frontend::checking::Checks;
+use crate::frontend::checking::nesting::Nesting;
 use crate::source::{Diagnostic, Diagnostics, Span};
 
 /// What lowering needs to know besides the syntax tree.

@@ -9,11 +9,10 @@ use rustc_hash::FxHashMap;
 use sinter_runtime::Value;
 
 use super::Checker;
-use crate::lang::Provided;
-use crate::lang::checking::{Checks, declared_twice};
-use crate::lang::sentinel::FRONTEND;
+use crate::frontend::Provided;
+use crate::frontend::checking::{Checks, declared_twice};
 use crate::lang::sentinel::ast::{ExprKind, StatementKind, Statements, Word};
-use crate::lang::sentinel::builtins;
+use crate::lang::sentinel::{FRONTEND, builtins};
 use crate::source::{Diagnostic, Span};
 
 #[derive(Clone, Copy, PartialEq)]

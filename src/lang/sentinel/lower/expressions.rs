@@ -4,8 +4,8 @@ use sinter_runtime::bytecode::{Operation, UnaryOp};
 use sinter_runtime::{Key, Str, Tags};
 
 use super::{Lowerer, undefined};
-use crate::lang::Member;
-use crate::lang::lowering::{after, apply, call_library, choose, constant, flag, int, is};
+use crate::frontend::Member;
+use crate::frontend::lowering::{after, apply, call_library, choose, constant, flag, int, is};
 use crate::lang::sentinel::ast::{self, ExprKind, Prefix, Word};
 use crate::lang::sentinel::builtins::{self, decimal, operators};
 use crate::lang::sentinel::check::Import;

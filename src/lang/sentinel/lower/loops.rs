@@ -8,7 +8,7 @@ use sinter_runtime::bytecode::Operation;
 
 use super::operators::only_bool;
 use super::{Lowerer, undefined};
-use crate::lang::lowering::{after, apply, call_library, choose, flag, int, is, nil};
+use crate::frontend::lowering::{after, apply, call_library, choose, flag, int, is, nil};
 use crate::lang::sentinel::ast::{self, Each, ExprKind, Quantifier};
 use crate::lang::sentinel::builtins::operators;
 use crate::source::Span;

@@ -20,10 +20,10 @@ use super::hooks::Sentinel;
 use super::state::State;
 use super::values::UNDEFINED;
 use super::{parameters, rules};
-use crate::lang::lowering::{
+use crate::frontend::lowering::{
     Constants, after, call_builtin, choose, constant, declare_absent, is, nil,
 };
-use crate::lang::{Compilation, Member, Module, Purpose, native};
+use crate::frontend::{Compilation, Member, Module, Purpose, native};
 use crate::source::{SourceFile, Span};
 use crate::tree::{self, Expr, Node, Var};
 

@@ -7,10 +7,10 @@ use sinter_runtime::Tags;
 use sinter_runtime::bytecode::{Comparison, Operation};
 
 use super::{Lowerer, undefined};
-use crate::lang::lowering::{after, apply, choose, flag, is};
+use crate::frontend::lowering::{after, apply, choose, flag, is};
+use crate::frontend::shallow::{Chain, balanced};
 use crate::lang::sentinel::ast::{self, ExprKind, Link, Operator};
 use crate::lang::sentinel::builtins::operators;
-use crate::lang::shallow::{Chain, balanced};
 use crate::source::Span;
 use crate::tree::{Expr, Node};
 

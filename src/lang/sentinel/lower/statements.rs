@@ -4,9 +4,9 @@ use sinter_runtime::Error;
 use sinter_runtime::bytecode::{Comparison, Operation};
 
 use super::Lowerer;
-use crate::lang::lowering::{after, apply, nil};
+use crate::frontend::lowering::{after, apply, nil};
+use crate::frontend::shallow::balanced;
 use crate::lang::sentinel::ast::{self, Clause, ExprKind, Operator, StatementKind};
-use crate::lang::shallow::balanced;
 use crate::source::Span;
 use crate::tree::{self, Expr, Node};
 

@@ -3,11 +3,10 @@
 use sinter_runtime::Error;
 
 use super::{Lowerer, undefined};
-use crate::lang::lowering::{after, constant, flag};
+use crate::frontend::lowering::{after, constant, flag};
 use crate::lang::sentinel::ast::Word;
-use crate::lang::sentinel::builtins;
 use crate::lang::sentinel::check::{Origin, Slot, SlotId};
-use crate::lang::sentinel::copy;
+use crate::lang::sentinel::{builtins, copy};
 use crate::source::{Span, did_you_mean};
 use crate::tree::{Expr, Node, Var};
 

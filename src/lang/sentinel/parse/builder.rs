@@ -4,10 +4,10 @@ use sinter_runtime::Value;
 use sinter_runtime::bytecode::Comparison;
 
 use super::literal;
+use crate::frontend::syntax;
 use crate::lang::sentinel::ast::*;
 use crate::lang::sentinel::lexer::Token;
 use crate::lang::sentinel::values::UNDEFINED;
-use crate::lang::syntax;
 use crate::source::{Diagnostic, Span};
 
 pub(crate) type Builder<'a> = syntax::Builder<'a, Token>;

@@ -1,7 +1,7 @@
 //! Words for a syntax error, with advice where it looks like a habit from another language.
 
+use crate::frontend::syntax::{Site, Vocabulary};
 use crate::lang::sentinel::lexer::Token;
-use crate::lang::syntax::{Site, Vocabulary};
 use crate::source::Diagnostic;
 
 const VOCABULARY: Vocabulary = Vocabulary {

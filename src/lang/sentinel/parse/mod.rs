@@ -12,7 +12,7 @@ pub(super) use self::layout::ends_operand;
 use super::ast::Statements;
 use super::grammar::FileParser;
 use super::lexer::{self, Lexeme};
-use crate::lang::syntax::{brackets, for_parser, recovery};
+use crate::frontend::syntax::{brackets, for_parser, recovery};
 use crate::source::{Diagnostics, SourceFile};
 
 /// Gives a tree even after errors, unless they leave too little of one to be worth checking.

@@ -5,14 +5,14 @@ use std::rc::Rc;
 use sinter_runtime::{Contract, Rule, Tag, Tags};
 
 use super::{Checker, Meaning};
-use crate::lang::checking::Checks;
-use crate::lang::module::Type;
+use crate::builtin::messages;
+use crate::frontend::checking::Checks;
+use crate::frontend::module::Type;
 use crate::lang::sinter::advice;
 use crate::lang::sinter::ast::{
     self, BindingId, Constraint, Expr, ExprKind, Name, Number, TypeKind, Variable,
 };
 use crate::lang::sinter::shell::{Reliance, item_name, lies_in};
-use crate::library::messages;
 use crate::source::{Diagnostic, Span, did_you_mean};
 
 /// A few named types that each mention the last one twice would otherwise exhaust memory.

@@ -4,9 +4,9 @@ use rustc_hash::FxHashSet;
 use sinter_runtime::{CallProblem, Signature};
 
 use super::{Checker, Meaning};
-use crate::lang::checking::Checks;
+use crate::builtin::messages;
+use crate::frontend::checking::Checks;
 use crate::lang::sinter::ast::{Argument, Name};
-use crate::library::messages;
 use crate::source::Diagnostic;
 
 impl<'a> Checker<'a, '_> {

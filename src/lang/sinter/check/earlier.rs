@@ -1,7 +1,7 @@
 //! Names that an input of the shell does not declare itself. In a file, nothing here finds anything.
 
 use super::{Binding, Checker, Meaning, Role};
-use crate::lang::checking::Checks;
+use crate::frontend::checking::Checks;
 use crate::lang::sinter::advice;
 use crate::lang::sinter::ast::{BindingId, Name};
 use crate::lang::sinter::shell::{Reliance, lies_in};

@@ -2,7 +2,7 @@
 
 use super::items::Owner;
 use super::{Checker, Meaning, Role, Usage};
-use crate::lang::checking::Checks;
+use crate::frontend::checking::Checks;
 use crate::lang::sinter::ast::*;
 
 impl<'a> Checker<'a, '_> {

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use sinter_runtime::{Contract, Shape, Signature};
 
 use super::{Checker, Meaning, Role};
-use crate::lang::checking::{Checks, declared_twice};
-use crate::lang::module::Callable;
+use crate::frontend::checking::{Checks, declared_twice};
+use crate::frontend::module::Callable;
 use crate::lang::sinter::ast::{Extern, Function, Name, Parameter, StatementKind};
 use crate::lang::sinter::shell::Reliance;
 use crate::source::Span;

@@ -3,9 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Binding, Checker, Meaning, Role};
-use crate::lang::checking::locals::Locals;
-use crate::lang::checking::{Checks, declared_twice, used_too_early};
-use crate::lang::module::Member;
+use crate::frontend::checking::locals::Locals;
+use crate::frontend::checking::{Checks, declared_twice, used_too_early};
+use crate::frontend::module::Member;
 use crate::lang::sinter::advice;
 use crate::lang::sinter::ast::{BindingId, Expr, ExprKind, Name};
 use crate::lang::sinter::shell::Reliance;

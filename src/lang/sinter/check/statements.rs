@@ -6,7 +6,7 @@ use sinter_runtime::{Rule, Tag};
 
 use super::items::Owner;
 use super::{Checker, FunctionState, Loop, Meaning, Role, Usage};
-use crate::lang::checking::Checks;
+use crate::frontend::checking::Checks;
 use crate::lang::sinter::ast::*;
 use crate::source::Span;
 

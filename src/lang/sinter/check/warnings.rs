@@ -1,7 +1,7 @@
 //! Three things that are legal, and almost never what the writer meant.
 
 use super::Checker;
-use crate::lang::checking::Checks;
+use crate::frontend::checking::Checks;
 use crate::lang::sinter::ast::*;
 use crate::source::{Diagnostic, Span};
 

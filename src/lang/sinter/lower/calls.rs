@@ -4,7 +4,7 @@ use sinter_runtime::bytecode::Operation;
 use sinter_runtime::{Gc, Shape, Tags};
 
 use super::Lowerer;
-use crate::lang::lowering::{after, apply, choose, is};
+use crate::frontend::lowering::{after, apply, choose, is};
 use crate::lang::sinter::ast::{self, Argument};
 use crate::lang::sinter::check::Meaning;
 use crate::source::Span;

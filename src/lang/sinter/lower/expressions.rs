@@ -4,11 +4,11 @@ use sinter_runtime::bytecode::Operation;
 use sinter_runtime::{Value, Writes};
 
 use super::Lowerer;
-use crate::lang::lowering::{apply, constant, int, nil};
-use crate::lang::shallow::balanced;
+use crate::builtin::{Definition, Entry};
+use crate::frontend::lowering::{apply, constant, int, nil};
+use crate::frontend::shallow::balanced;
 use crate::lang::sinter::ast::{self, ExprKind, FormatPart, UnaryOp};
 use crate::lang::sinter::check::Meaning;
-use crate::library::{Definition, Entry};
 use crate::source::Span;
 use crate::tree::{Expr, Node};
 

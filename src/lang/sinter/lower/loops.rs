@@ -3,7 +3,7 @@
 use sinter_runtime::bytecode::Operation;
 
 use super::Lowerer;
-use crate::lang::lowering::{after, apply, int};
+use crate::frontend::lowering::{after, apply, int};
 use crate::lang::sinter::ast::{self, Argument, ExprKind};
 use crate::source::Span;
 use crate::tree::{Expr, Node};

@@ -23,11 +23,12 @@ use super::check::{Facts, Meaning, Setting};
 use super::hooks::Sinter;
 use super::parse::Syntax;
 use super::prelude;
+use crate::builtin::{Definition, Entry};
+use crate::frontend::lowering::{Constants, apply, call_builtin, constant, nil};
+use crate::frontend::module::Member;
+use crate::frontend::{Compilation, Module};
 use crate::host::Host;
-use crate::lang::lowering::{Constants, apply, call_builtin, constant, nil};
-use crate::lang::module::Member;
-use crate::lang::{Compilation, Module};
-use crate::library::{self, Definition, Entry};
+use crate::library;
 use crate::source::{SourceFile, Span};
 use crate::tree::{self, Expr, Node, Var};
 

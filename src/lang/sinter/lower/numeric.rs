@@ -4,7 +4,7 @@ use sinter_runtime::Tags;
 use sinter_runtime::bytecode::{BinaryOp, Comparison, Operation};
 
 use super::Lowerer;
-use crate::lang::lowering::{after, apply, assign, get, int, when};
+use crate::frontend::lowering::{after, apply, assign, get, int, when};
 use crate::lang::sinter::ast::{self, Argument, ExprKind};
 use crate::source::Span;
 use crate::tree::{Expr, Node};

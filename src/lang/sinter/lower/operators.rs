@@ -3,8 +3,8 @@
 use sinter_runtime::bytecode::{BinaryOp, Comparison, Operation};
 
 use super::Lowerer;
-use crate::lang::lowering::{after, apply};
-use crate::lang::shallow::{Chain, balanced};
+use crate::frontend::lowering::{after, apply};
+use crate::frontend::shallow::{Chain, balanced};
 use crate::lang::sinter::ast::{self, CompareOp, ExprKind, Operator};
 use crate::source::Span;
 use crate::tree::{Expr, Node};

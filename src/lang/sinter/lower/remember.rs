@@ -1,13 +1,14 @@
 //! What an input of the shell leaves behind for the inputs after it.
 
 use super::Lowerer;
+use crate::builtin::Definition;
+use crate::frontend::lowering::declare_absent;
 use crate::host::Host;
-use crate::lang::lowering::declare_absent;
 use crate::lang::sinter::ast::{BindingId, Statement};
 use crate::lang::sinter::check::Meaning;
 use crate::lang::sinter::parse::Syntax;
 use crate::lang::sinter::shell::{Declared, Item, item_name, lies_in};
-use crate::library::{self, Definition};
+use crate::library;
 use crate::tree::{Expr, Node};
 
 impl<'a> Lowerer<'a, '_, '_> {

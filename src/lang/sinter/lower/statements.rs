@@ -4,7 +4,7 @@ use sinter_runtime::Value;
 use sinter_runtime::bytecode::{BinaryOp, Operation};
 
 use super::{Lowerer, checked};
-use crate::lang::lowering::{after, apply, constant, nil};
+use crate::frontend::lowering::{after, apply, constant, nil};
 use crate::lang::sinter::ast::{self, ExprKind, Operator, StatementKind};
 use crate::lang::sinter::check::Meaning;
 use crate::source::Span;

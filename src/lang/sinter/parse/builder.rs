@@ -5,10 +5,10 @@ use std::cell::Cell;
 use sinter_runtime::bytecode::UnaryOp::Neg;
 
 use super::literal::{self, Flaw};
+use crate::builtin::format::Spec;
+use crate::frontend::syntax;
 use crate::lang::sinter::ast::*;
 use crate::lang::sinter::lexer::Token;
-use crate::lang::syntax;
-use crate::library::format::Spec;
 use crate::source::{Diagnostic, Span};
 
 pub(crate) type Builder<'a> = syntax::Builder<'a, Token>;

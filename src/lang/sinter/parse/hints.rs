@@ -1,8 +1,8 @@
 //! Words for a syntax error, with advice where it looks like a habit from another language.
 
 use super::layout::wants_more;
+use crate::frontend::syntax::{Site, Vocabulary};
 use crate::lang::sinter::lexer::Token;
-use crate::lang::syntax::{Site, Vocabulary};
 use crate::source::{Diagnostic, did_you_mean};
 
 const VOCABULARY: Vocabulary = Vocabulary {

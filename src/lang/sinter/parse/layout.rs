@@ -1,7 +1,7 @@
 //! Between the lexer and the grammar: decides which newlines end a statement.
 
+use crate::frontend::syntax::Terminal;
 use crate::lang::sinter::lexer::{Lexeme, Token};
-use crate::lang::syntax::Terminal;
 use crate::source::SourceFile;
 
 /// Whether a statement cannot end with `token`, and so goes on past a newline.

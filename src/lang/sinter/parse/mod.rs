@@ -13,8 +13,8 @@ pub(super) use self::layout::wants_more;
 use super::ast::Statement;
 use super::grammar::FileParser;
 use super::lexer::{self, Lexeme};
-use crate::lang::syntax::recovery::{self, Parsed};
-use crate::lang::syntax::{brackets, for_parser};
+use crate::frontend::syntax::recovery::{self, Parsed};
+use crate::frontend::syntax::{brackets, for_parser};
 use crate::source::{Diagnostics, SourceFile, Span};
 
 /// A parsed file.

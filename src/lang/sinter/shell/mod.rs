@@ -19,7 +19,7 @@ use super::ast::{Statement, StatementKind};
 use super::check::{self, Meaning, Role, Setting};
 use super::lower::{self, Lowered};
 use super::parse::{self, Syntax};
-use crate::lang::{Compilation, Purpose, Session};
+use crate::frontend::{Compilation, Purpose, Session};
 use crate::source::{Diagnostic, Diagnostics, Severity, SourceFile, Span};
 
 /// The note of a top-level name. A method has one under the name `Struct.method`.

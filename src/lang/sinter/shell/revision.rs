@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use sinter_runtime::{Gc, Name, Shape};
 
 use super::{Declared, Item, Reliance, item_name};
-use crate::lang::Session;
+use crate::frontend::Session;
 use crate::lang::sinter::ast::{Statement, StatementKind};
 use crate::lang::sinter::check::{Meaning, Role};
 use crate::lang::sinter::parse::Syntax;

@@ -8,7 +8,7 @@ use sinter_runtime::{Array, Gc, Heap, Result, ops};
 use super::number::{self, Mark, Number, Reading};
 use super::options::Options;
 use super::{Remark, Warnings, is_usual_marker, shown, start_of};
-use crate::library::limits::{extend, reserve, with_capacity};
+use crate::builtin::limits::{extend, reserve, with_capacity};
 
 /// The first cell of some kind, for messages.
 struct Example {

@@ -10,7 +10,7 @@ use super::records::{Row, Table, past};
 use super::sample::{Kind, Sampled, is_mostly};
 use super::units::{self, Proof};
 use super::{Remark, copy, preamble, unguarded};
-use crate::library::limits::{STRIDE, with_capacity};
+use crate::builtin::limits::{STRIDE, with_capacity};
 
 /// The error that is due if the first of `rows`, which is to name the columns, looks like one more row of data.
 pub(super) fn objection(rows: &[Sampled]) -> Option<Remark> {

@@ -9,7 +9,7 @@ use super::records::Table;
 use super::sample::{Kind, Sampled, is_mostly, longest_run, sample};
 use super::units::{self, Proof};
 use super::{Remark, Warnings, copy, delimiter, preamble, shown};
-use crate::library::limits::{extend, reserve, with_capacity};
+use crate::builtin::limits::{extend, reserve, with_capacity};
 
 pub(super) struct Layout<'t> {
     pub(super) table: Table<'t>,

@@ -35,7 +35,7 @@ pub(super) use read::read;
 use sinter_runtime::{Heap, Result};
 pub(super) use write::write;
 
-use crate::library::limits::append;
+use crate::builtin::limits::append;
 
 /// Something about a file that the script's author should know, as an error or as a warning.
 struct Remark {

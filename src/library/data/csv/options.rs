@@ -5,8 +5,8 @@ use sinter_runtime::{Error, Gc, Heap, Result, Str, Tags, Value};
 
 use super::number::Mark;
 use super::{Remark, copy};
-use crate::library::arguments::FromValue;
-use crate::library::print::brief;
+use crate::builtin::arguments::FromValue;
+use crate::builtin::print::brief;
 
 /// The delimiter of a file of one column. No UTF-8 text has this byte.
 pub(super) const NO_DELIMITER: u8 = 0xff;

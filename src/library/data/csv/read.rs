@@ -10,10 +10,10 @@ use super::number::{self, Mark, Number, Reading};
 use super::options::{self, Header, Options, Strings};
 use super::records::{Row, before};
 use super::{Remark, Warnings, copy, sample, shown, unguarded};
+use crate::builtin::files::{read_as_saved, require_access};
+use crate::builtin::limits::{position, with_capacity};
+use crate::builtin::messages::count;
 use crate::host::Host;
-use crate::library::files::{read_as_saved, require_access};
-use crate::library::limits::{position, with_capacity};
-use crate::library::messages::count;
 use crate::source::text::unify_line_ends;
 use crate::source::{Diagnostic, did_you_mean};
 

@@ -13,7 +13,7 @@ use memchr::{memchr, memchr2, memchr3};
 use sinter_runtime::{Error, Heap, Result};
 
 use super::Remark;
-use crate::library::limits::STRIDE;
+use crate::builtin::limits::STRIDE;
 use crate::source::text::append_to_copy;
 
 /// Text that is ready to be cut at its delimiter.

@@ -11,11 +11,11 @@ use super::number::{Mark, Reading};
 use super::options::{self, NO_DELIMITER, Options};
 use super::records::is_invisible;
 use super::{Warnings, needs_guard, quote, sample, shown};
-use crate::library::collection::{Collection, Sequence};
-use crate::library::files::write_bytes;
-use crate::library::format::{write_float, write_int};
-use crate::library::limits::{STRIDE, append, position, reserve, reserve_text};
-use crate::library::messages::{count, kind};
+use crate::builtin::collection::{Collection, Sequence};
+use crate::builtin::files::write_bytes;
+use crate::builtin::format::{write_float, write_int};
+use crate::builtin::limits::{STRIDE, append, position, reserve, reserve_text};
+use crate::builtin::messages::{count, kind};
 
 pub(in crate::library::data) fn write(
     vm: &mut Vm,

@@ -13,7 +13,7 @@ use regex_syntax::hir::translate::Translator;
 use sinter_runtime::{Error, Result, Vm, address_space};
 
 use super::syntax::translate;
-use crate::library::limits::{make_room, on_own_thread};
+use crate::builtin::limits::{make_room, on_own_thread};
 
 /// The bytes of an automaton: one that is built in a few milliseconds, and the largest.
 const SMALL: usize = 256 << 10;
