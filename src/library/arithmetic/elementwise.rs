@@ -121,7 +121,7 @@ pub(crate) fn runs(len: usize) -> impl Iterator<Item = Range<usize>> {
 type Kernel<'k, const N: usize> = &'k dyn Fn(&mut FreshFloats, usize, [Side<f64>; N]);
 
 /// Runs `kernel` over the operands as floats. At least one of them is an array or a matrix.
-fn on_floats<const N: usize>(
+pub(super) fn on_floats<const N: usize>(
     vm: &mut Vm,
     user: &str,
     operands: [Operand; N],
@@ -199,10 +199,6 @@ impl Operand {
         self.0.is(Tags::FLOAT | Tags::MATRIX) || self.0.as_array().is_some_and(is_unboxed)
     }
 
-    fn is_mixed(self, heap: &Heap) -> bool {
-        self.0.as_array().is_some_and(|array| matches!(array.items(heap), Items::Mixed { .. }))
-    }
-
     fn is_int(self, heap: &Heap) -> bool {
         let is_unboxed = |array: Gc<Array>| matches!(array.items(heap), Items::Ints(_));
         self.0.is(Tags::INT) || self.0.as_array().is_some_and(is_unboxed)
@@ -244,27 +240,24 @@ pub(crate) fn binary(
         BinaryOp::Pow => right.is_float(&vm.heap) || (left.is_float(&vm.heap) && b.is(Tags::INT)),
         _ => left.is_float(&vm.heap) || right.is_float(&vm.heap),
     };
-    let is_mixed = matches!(op, BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul)
-        && operands.iter().any(|operand| operand.is_mixed(&vm.heap));
-    if gives_floats || is_mixed {
-        let result =
-            on_floats(vm, symbol, operands, &|out, _, [x, y]| match (op, b.as_int(), x) {
-                (BinaryOp::Add, ..) => kernels::zip(out, x, y, |x, y| x + y),
-                (BinaryOp::Sub, ..) => kernels::zip(out, x, y, |x, y| x - y),
-                (BinaryOp::Mul, ..) => kernels::zip(out, x, y, |x, y| x * y),
-                (BinaryOp::Div, ..) => kernels::zip(out, x, y, |x, y| x / y),
-                (BinaryOp::Pow, Some(2), Side::Each(xs)) => kernels::map(out, xs, |x| x * x),
-                (BinaryOp::Pow, Some(3), Side::Each(xs)) => kernels::map(out, xs, |x| x * x * x),
-                (BinaryOp::Pow, Some(4), Side::Each(xs)) => {
-                    kernels::map(out, xs, |x| (x * x) * (x * x))
-                }
-                _ => kernels::zip(out, x, y, |x, y| {
-                    ops::float_binary(op, x, y).expect("it is arithmetic")
-                }),
-            })?;
-        if gives_floats || mixed::mark_ints(vm, result, [a, b])? {
-            return Ok(result);
-        }
+    if gives_floats {
+        return on_floats(vm, symbol, operands, &|out, _, [x, y]| match (op, b.as_int(), x) {
+            (BinaryOp::Add, ..) => kernels::zip(out, x, y, |x, y| x + y),
+            (BinaryOp::Sub, ..) => kernels::zip(out, x, y, |x, y| x - y),
+            (BinaryOp::Mul, ..) => kernels::zip(out, x, y, |x, y| x * y),
+            (BinaryOp::Div, ..) => kernels::zip(out, x, y, |x, y| x / y),
+            (BinaryOp::Pow, Some(2), Side::Each(xs)) => kernels::map(out, xs, |x| x * x),
+            (BinaryOp::Pow, Some(3), Side::Each(xs)) => kernels::map(out, xs, |x| x * x * x),
+            (BinaryOp::Pow, Some(4), Side::Each(xs)) => {
+                kernels::map(out, xs, |x| (x * x) * (x * x))
+            }
+            _ => kernels::zip(out, x, y, |x, y| {
+                ops::float_binary(op, x, y).expect("it is arithmetic")
+            }),
+        });
+    }
+    if let Some(result) = mixed::binary(vm, (op, symbol), operands)? {
+        return Ok(result);
     }
     if left.is_int(&vm.heap)
         && right.is_int(&vm.heap)

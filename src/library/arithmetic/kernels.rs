@@ -28,8 +28,15 @@ impl<T: Copy> Side<'_, T> {
     }
 }
 
+/// The bound matters: a closure that could be called twice is reached through a shim, and a shim that is not
+/// inlined is compiled for the oldest instruction set.
+#[inline(always)]
+fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    Arch::new().dispatch(work)
+}
+
 pub(crate) fn map(out: &mut FreshFloats, xs: &[f64], f: impl Fn(f64) -> f64) {
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || _ = out.extend_briefly(xs.iter().map(|&x| f(x))),
     );
@@ -38,7 +45,7 @@ pub(crate) fn map(out: &mut FreshFloats, xs: &[f64], f: impl Fn(f64) -> f64) {
 /// At least one side must be [`Side::Each`].
 pub(crate) fn zip(out: &mut FreshFloats, a: Side<f64>, b: Side<f64>, f: impl Fn(f64, f64) -> f64) {
     match (a, b) {
-        (Side::Each(xs), Side::Each(ys)) => Arch::new().dispatch(
+        (Side::Each(xs), Side::Each(ys)) => vectorised(
             #[inline(always)]
             || _ = out.extend_briefly(xs.iter().zip(ys).map(|(&x, &y)| f(x, y))),
         ),
@@ -48,8 +55,42 @@ pub(crate) fn zip(out: &mut FreshFloats, a: Side<f64>, b: Side<f64>, f: impl Fn(
     }
 }
 
+/// As [`zip`], and says whether every result passes `test`.
+pub(super) fn zip_noting(
+    out: &mut FreshFloats,
+    a: Side<f64>,
+    b: Side<f64>,
+    f: impl Fn(f64, f64) -> f64,
+    test: impl Fn(f64) -> bool,
+) -> bool {
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut failures = 0u64;
+            let mut noted = |x, y| {
+                let result = f(x, y);
+                failures |= u64::from(!test(result));
+                result
+            };
+            match (a, b) {
+                (Side::Each(xs), Side::Each(ys)) => {
+                    out.extend_briefly(xs.iter().zip(ys).map(|(&x, &y)| noted(x, y)))
+                }
+                (Side::Each(xs), Side::Same(y)) => {
+                    out.extend_briefly(xs.iter().map(|&x| noted(x, y)))
+                }
+                (Side::Same(x), Side::Each(ys)) => {
+                    out.extend_briefly(ys.iter().map(|&y| noted(x, y)))
+                }
+                (Side::Same(_), Side::Same(_)) => unreachable!("two numbers need no kernel"),
+            };
+            failures == 0
+        },
+    )
+}
+
 pub(crate) fn update(xs: &mut [f64], other: Side<f64>, f: impl Fn(f64, f64) -> f64) {
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || match other {
             Side::Each(ys) => xs.iter_mut().zip(ys).for_each(|(x, &y)| *x = f(*x, y)),
@@ -59,7 +100,7 @@ pub(crate) fn update(xs: &mut [f64], other: Side<f64>, f: impl Fn(f64, f64) -> f
 }
 
 pub(crate) fn fused_multiply_add(out: &mut FreshFloats, len: usize, [x, y, z]: [Side<f64>; 3]) {
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || _ = out.extend_briefly((0..len).map(|i| x.get(i).mul_add(y.get(i), z.get(i)))),
     );
@@ -82,7 +123,7 @@ const LANES: usize = 16;
 pub(crate) fn dot(heap: &Heap, xs: &[f64], ys: &[f64]) -> f64 {
     let ((xs, x_rest), (ys, y_rest)) = (xs.as_chunks::<LANES>(), ys.as_chunks::<LANES>());
     let sum_of_lanes = || {
-        let lanes = Arch::new().dispatch(
+        let lanes = vectorised(
             #[inline(always)]
             || {
                 let mut lanes = [0.0; LANES];
@@ -102,7 +143,7 @@ pub(crate) fn dot(heap: &Heap, xs: &[f64], ys: &[f64]) -> f64 {
 
 /// Adds `factor * xs` to `totals`.
 pub(crate) fn add_multiple(totals: &mut [f64], factor: f64, xs: &[f64]) {
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || totals.iter_mut().zip(xs).for_each(|(total, x)| *total += factor * x),
     );

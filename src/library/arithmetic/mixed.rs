@@ -1,53 +1,66 @@
 //! `+ - *` on arrays that hold both ints and floats. The work is done in floats, which is exact for small
 //! ints, and the results that came of two ints are then marked as such.
 
+use std::cell::Cell;
+
+use sinter_runtime::bytecode::BinaryOp;
 use sinter_runtime::{Array, Items, ItemsMut, Result, Value, Vm};
 
-use super::elementwise::runs;
+use super::elementwise::{Operand, on_floats};
+use super::kernels::zip_noting;
 use crate::builtin::limits::with_capacity;
 
-/// So many marks are tested at once, and mostly none is set.
-const GROUP: usize = 64;
+/// Whether it could stand for an int as it is, if it is whole. The ints 0 and -1 give 0, where floats give -0.0.
+#[inline(always)]
+fn is_like_int(float: f64) -> bool {
+    (float.abs() < (1u64 << Array::MIXED_INT_BITS) as f64)
+        & (float.to_bits() != (-0.0f64).to_bits())
+}
 
-/// `result` has the floats for two `operands`, each an int or an array. Gives `false`, and leaves it of no
-/// use, if an int is too large for this way or an operand is not stored as numbers.
-pub(crate) fn mark_ints(vm: &mut Vm, result: Value, operands: [Value; 2]) -> Result<bool> {
-    let result = result.as_array().expect("a matrix has no ints");
-    let mut marks: Vec<bool> = with_capacity(&mut vm.heap, result.len())?;
-    marks.resize(result.len(), true);
-    for array in operands.iter().filter_map(|operand| operand.as_array()) {
-        match array.items(&vm.heap) {
-            Items::Mixed { is_int, .. } => marks.iter_mut().zip(is_int).for_each(|(a, b)| *a &= b),
-            Items::Ints(_) => {}
-            _ => return Ok(false),
-        }
+/// Each operand is an int or an array. `None` unless one is mixed, and all the ints that come out are small.
+pub(super) fn binary(
+    vm: &mut Vm,
+    (op, symbol): (BinaryOp, &str),
+    operands: [Operand; 2],
+) -> Result<Option<Value>> {
+    let arrays = || operands.iter().filter_map(|operand| operand.0.as_array());
+    let applies = matches!(op, BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul)
+        && arrays().any(|it| matches!(it.items(&vm.heap), Items::Mixed { .. }))
+        && arrays().all(|it| matches!(it.items(&vm.heap), Items::Mixed { .. } | Items::Ints(_)));
+    if !applies {
+        return Ok(None);
     }
-    let has_int = |marks: &[bool]| marks.iter().fold(false, |any, mark| any | mark);
-    if !has_int(&marks) {
-        return Ok(true);
-    }
-    result.mix(&mut vm.heap)?;
-    let limit = (1u64 << Array::MIXED_INT_BITS) as f64;
-    for run in runs(marks.len()) {
-        vm.poll()?;
-        let ItemsMut::Mixed { floats, is_int } = result.items_mut(&mut vm.heap) else {
-            unreachable!("floats can always be mixed")
+    let all_like_ints = Cell::new(true);
+    let result = on_floats(vm, symbol, operands, &|out, _, [x, y]| {
+        let are_like_ints = match op {
+            BinaryOp::Add => zip_noting(out, x, y, |x, y| x + y, is_like_int),
+            BinaryOp::Sub => zip_noting(out, x, y, |x, y| x - y, is_like_int),
+            _ => zip_noting(out, x, y, |x, y| x * y, is_like_int),
         };
-        let (floats, marks) = (&mut floats[run.clone()], &marks[run.clone()]);
-        let mut all_fit = true;
-        for (floats, marks) in floats.chunks_mut(GROUP).zip(marks.chunks(GROUP)) {
-            if has_int(marks) {
-                for (float, &is_int) in floats.iter_mut().zip(marks) {
-                    all_fit &= !is_int | (float.abs() < limit);
-                    // The product of the ints 0 and -1 has no sign.
-                    *float += if is_int { 0.0 } else { -0.0 };
-                }
-            }
+        all_like_ints.update(|all| all && are_like_ints);
+    })?;
+    let array = result.as_array().expect("no operand is a matrix");
+
+    let mut marks: Vec<bool> = with_capacity(&mut vm.heap, array.len())?;
+    marks.resize(array.len(), true);
+    for operand in arrays() {
+        if let Items::Mixed { is_int, .. } = operand.items(&vm.heap) {
+            marks.iter_mut().zip(is_int).for_each(|(both, is_int)| *both &= is_int);
         }
-        if !all_fit {
-            return Ok(false);
-        }
-        is_int[run].copy_from_slice(marks);
     }
-    Ok(true)
+    if marks.iter().fold(false, |any, mark| any | mark)
+        && array.mix(&mut vm.heap)?
+        && let ItemsMut::Mixed { floats, is_int } = array.items_mut(&mut vm.heap)
+    {
+        let mut ints = floats.iter_mut().zip(&marks).filter(|(_, is_int)| **is_int);
+        let mend = |(float, _): (&mut f64, _)| {
+            *float += 0.0;
+            is_like_int(*float)
+        };
+        if !all_like_ints.get() && !ints.all(mend) {
+            return Ok(None);
+        }
+        is_int.copy_from_slice(&marks);
+    }
+    Ok(Some(result))
 }

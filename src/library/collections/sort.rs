@@ -6,7 +6,7 @@
 //! and those are merged from runs of one, since comparing them may be an error. All the work is on a
 //! copy, so an array whose sort fails is left as it was.
 
-use sinter_runtime::{Array, Error, Gc, Items, ItemsMut, Result, Tags, Value, Vm};
+use sinter_runtime::{Array, Error, Gc, Heap, Items, ItemsMut, Result, Tags, Value, Vm};
 
 use crate::builtin::Entry;
 use crate::builtin::limits::{all, extend, with_capacity};
@@ -65,7 +65,8 @@ fn sort(vm: &mut Vm, a: Gc<Array>) -> Result<()> {
         _ => return sort_by(vm, a, a),
     }
     sort_in_runs(vm, &mut keys, RUN, u64::cmp)?;
-    let marks = sorted_marks(vm, a, &keys)?;
+    let is_mixed = matches!(a.items(&vm.heap), Items::Mixed { .. });
+    let marks = if is_mixed { sorted_marks(vm, a, &keys)? } else { Vec::new() };
     match a.items_mut(&mut vm.heap) {
         ItemsMut::Ints(ints) => {
             ints.iter_mut().zip(keys).for_each(|(int, key)| *int = (key ^ SIGN) as i64)
@@ -82,22 +83,45 @@ fn sort(vm: &mut Vm, a: Gc<Array>) -> Result<()> {
     Ok(())
 }
 
-/// Which items of a mixed array are ints, once it is sorted to `keys`. Only whole numbers can be. If some
-/// floats are whole too, the whole items are sorted again, stably, since 2 and 2.0 must keep their order.
+/// Which items of a mixed array are ints, once it is sorted to `keys`: the whole numbers, unless some float is
+/// whole too. Then 2 and 2.0 must keep their order, so each item with such a value takes the next place for it.
 fn sorted_marks(vm: &mut Vm, a: Gc<Array>, keys: &[u64]) -> Result<Vec<bool>> {
-    let count = |marks: &[bool]| marks.iter().filter(|&&mark| mark).count();
-    let Items::Mixed { is_int, .. } = a.items(&vm.heap) else { return Ok(Vec::new()) };
-    let (ints, is_whole) = (count(is_int), |float: f64| float == float as i64 as f64);
-    let mut marks = with_capacity(&mut vm.heap, a.len())?;
-    extend(&vm.heap, &mut marks, keys.iter().map(|&key| is_whole(key_to_float(key))))?;
-    if count(&marks) > ints {
-        let mut ranks: Vec<(u64, u32)> = with_capacity(&mut vm.heap, count(&marks))?;
-        let floats = a.iter().filter_map(Value::to_float).zip(0..);
-        let wholes = floats.filter(|&(float, _)| is_whole(float));
-        extend(&vm.heap, &mut ranks, wholes.map(|(float, index)| (float_key(float), index)))?;
-        sort_in_runs(vm, &mut ranks, RUN / 2, |x, y| packed(x).cmp(&packed(y)))?;
-        for (mark, rank) in marks.iter_mut().filter(|mark| **mark).zip(ranks) {
-            *mark = a.get(rank.1 as usize).is_some_and(|item| item.is(Tags::INT));
+    /// Adding this rounds to a whole number. It need be right only where there can be ints.
+    const ROUNDER: f64 = (3u64 << 51) as f64;
+    let is_whole = |float: f64| float + ROUNDER - ROUNDER == float;
+    fn items<'a>(a: &'a Array, heap: &'a Heap) -> impl Iterator<Item = (f64, bool)> + 'a {
+        let (floats, is_int) = match a.items(heap) {
+            Items::Mixed { floats, is_int } => (floats, is_int),
+            _ => Default::default(),
+        };
+        floats.iter().copied().zip(is_int.iter().copied())
+    }
+
+    let mut marks = with_capacity(&mut vm.heap, keys.len())?;
+    let whole = |keys: &[u64]| marks.extend(keys.iter().map(|&key| is_whole(key_to_float(key))));
+    vm.heap.until_stopped(keys).for_each(whole);
+    vm.poll()?;
+    let Items::Mixed { is_int, .. } = a.items(&vm.heap) else { return Ok(marks) };
+    let count = |marks: &[bool]| marks.iter().map(|&mark| u32::from(mark)).sum::<u32>() as usize;
+    let whole_floats = count(&marks) - count(is_int);
+    if whole_floats == 0 {
+        return Ok(marks);
+    }
+    let mut shared = with_capacity(&mut vm.heap, whole_floats)?;
+    let whole_floats = items(&a, &vm.heap).filter(|&(float, is_int)| is_whole(float) & !is_int);
+    extend(&vm.heap, &mut shared, whole_floats.map(|(float, _)| float_key(float)))?;
+    sort_in_runs(vm, &mut shared, RUN, u64::cmp)?;
+    shared.dedup();
+    let mut places = with_capacity(&mut vm.heap, shared.len())?;
+    extend(&vm.heap, &mut places, shared.iter().map(|key| keys.partition_point(|it| it < key)))?;
+    let span = shared[shared.len() - 1] - shared[0];
+    let may_be_shared =
+        |float: f64| is_whole(float) & (float_key(float).wrapping_sub(shared[0]) <= span);
+    for (float, is_int) in items(&a, &vm.heap).filter(|&(float, _)| may_be_shared(float)) {
+        vm.poll()?;
+        if let Ok(found) = shared.binary_search(&float_key(float)) {
+            marks[places[found]] = is_int;
+            places[found] += 1;
         }
     }
     Ok(marks)
