@@ -6,7 +6,7 @@
 //! and those are merged from runs of one, since comparing them may be an error. All the work is on a
 //! copy, so an array whose sort fails is left as it was.
 
-use sinter_runtime::{Array, Error, Gc, Heap, Items, ItemsMut, Result, Tags, Value, Vm};
+use sinter_runtime::{Array, Error, Gc, Items, ItemsMut, Result, Tags, Value, Vm};
 
 use crate::builtin::Entry;
 use crate::builtin::limits::{all, extend, with_capacity};
@@ -89,13 +89,6 @@ fn sorted_marks(vm: &mut Vm, a: Gc<Array>, keys: &[u64]) -> Result<Vec<bool>> {
     /// Adding this rounds to a whole number. It need be right only where there can be ints.
     const ROUNDER: f64 = (3u64 << 51) as f64;
     let is_whole = |float: f64| float + ROUNDER - ROUNDER == float;
-    fn items<'a>(a: &'a Array, heap: &'a Heap) -> impl Iterator<Item = (f64, bool)> + 'a {
-        let (floats, is_int) = match a.items(heap) {
-            Items::Mixed { floats, is_int } => (floats, is_int),
-            _ => Default::default(),
-        };
-        floats.iter().copied().zip(is_int.iter().copied())
-    }
 
     let mut marks = with_capacity(&mut vm.heap, keys.len())?;
     let whole = |keys: &[u64]| marks.extend(keys.iter().map(|&key| is_whole(key_to_float(key))));
@@ -108,16 +101,15 @@ fn sorted_marks(vm: &mut Vm, a: Gc<Array>, keys: &[u64]) -> Result<Vec<bool>> {
         return Ok(marks);
     }
     let mut shared = with_capacity(&mut vm.heap, whole_floats)?;
-    let whole_floats = items(&a, &vm.heap).filter(|&(float, is_int)| is_whole(float) & !is_int);
+    let whole_floats = few_of(a.items(&vm.heap), |float, is_int| is_whole(float) & !is_int);
     extend(&vm.heap, &mut shared, whole_floats.map(|(float, _)| float_key(float)))?;
     sort_in_runs(vm, &mut shared, RUN, u64::cmp)?;
     shared.dedup();
     let mut places = with_capacity(&mut vm.heap, shared.len())?;
     extend(&vm.heap, &mut places, shared.iter().map(|key| keys.partition_point(|it| it < key)))?;
-    let span = shared[shared.len() - 1] - shared[0];
-    let may_be_shared =
-        |float: f64| is_whole(float) & (float_key(float).wrapping_sub(shared[0]) <= span);
-    for (float, is_int) in items(&a, &vm.heap).filter(|&(float, _)| may_be_shared(float)) {
+    let [least, most] = [0, shared.len() - 1].map(|i| key_to_float(shared[i]));
+    let may_be_shared = |float, _| is_whole(float) & (least <= float) & (float <= most);
+    for (float, is_int) in few_of(a.items(&vm.heap), may_be_shared) {
         vm.poll()?;
         if let Ok(found) = shared.binary_search(&float_key(float)) {
             marks[places[found]] = is_int;
@@ -125,6 +117,26 @@ fn sorted_marks(vm: &mut Vm, a: Gc<Array>, keys: &[u64]) -> Result<Vec<bool>> {
         }
     }
     Ok(marks)
+}
+
+/// The items of a mixed array that pass `test`. Groups are tested first, with vector instructions.
+fn few_of(
+    items: Items,
+    test: impl Fn(f64, bool) -> bool + Copy,
+) -> impl Iterator<Item = (f64, bool)> {
+    const GROUP: usize = 32;
+    let (floats, is_int) = if let Items::Mixed { floats, is_int } = items {
+        (floats, is_int)
+    } else {
+        Default::default()
+    };
+    let groups = floats.chunks(GROUP).zip(is_int.chunks(GROUP));
+    groups
+        .map(|(floats, is_int)| floats.iter().copied().zip(is_int.iter().copied()))
+        .filter(move |group| {
+            group.clone().fold(false, |any, (float, is_int)| any | test(float, is_int))
+        })
+        .flat_map(move |group| group.filter(move |&(float, is_int)| test(float, is_int)))
 }
 
 fn sort_by(vm: &mut Vm, a: Gc<Array>, keys: Gc<Array>) -> Result<()> {
