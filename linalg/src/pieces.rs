@@ -7,7 +7,7 @@ use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve as triangular;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
-use sinter_runtime::{Error, Gc, Heap, Matrix, Result, Vm};
+use sinter_runtime::{Error, Gc, Heap, Result, Tensor, Vm};
 
 use crate::dense::Dense;
 
@@ -96,23 +96,24 @@ pub(crate) fn times(heap: &Heap, a: MatRef<f64>, b: MatRef<f64>) -> Result<Dense
     multiply(heap, out.view_mut(), Accum::Replace, 1.0, a, b).map(|()| out)
 }
 
-/// `a @ b` in the heap. The heap lends out either the operands or the result, so the result goes by way
+/// `a @ b` in the heap, of two matrices of floats. The heap lends out either the operands or the result, so the result goes by way
 /// of a buffer, a band of rows at a time.
-pub fn product(vm: &mut Vm, a: Gc<Matrix>, b: Gc<Matrix>) -> Result<Gc<Matrix>> {
+pub fn product(vm: &mut Vm, a: Gc<Tensor>, b: Gc<Tensor>) -> Result<Gc<Tensor>> {
     /// Each band reads all of `b` again, which takes little time beside this many rows' arithmetic.
     const BAND: usize = 256;
     let (rows, inner, cols) = (a.rows(), a.cols(), b.cols());
     if rows.min(inner).min(cols) == 0 {
-        return Matrix::zeros(&mut vm.heap, rows, cols);
+        return Tensor::from_fn::<f64>(&mut vm.heap, &[rows, cols], |_, _| {});
     }
     let mut band = Dense::zeros(&vm.heap, rows.div_ceil(rows.div_ceil(BAND)), cols)?;
     let mut outcome = Ok(());
-    let result = Matrix::from_fn_floats(&mut vm.heap, rows, cols, |heap, out| {
-        let b = MatRef::from_row_major_slice(b.items(heap), inner, cols);
-        outcome = a.items(heap).chunks(band.rows * inner).try_for_each(|a| {
+    let result = Tensor::from_fn(&mut vm.heap, &[rows, cols], |heap, out| {
+        let [a, b] = [a, b].map(|it| heap.unboxed::<f64>(it.into()).expect("it holds floats"));
+        let b = MatRef::from_row_major_slice(b, inner, cols);
+        outcome = a.chunks(band.rows * inner).try_for_each(|a| {
             let a = MatRef::from_row_major_slice(a, a.len() / inner, inner);
             multiply(heap, band.view_mut().get_mut(..a.nrows(), ..), Accum::Replace, 1.0, a, b)?;
-            out.extend(band.items[..a.nrows() * cols].iter().copied());
+            out.extend_from_slice(&band.items[..a.nrows() * cols]);
             Ok(())
         });
     })?;

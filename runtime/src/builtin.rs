@@ -43,12 +43,20 @@ impl Builtin {
 impl Signature {
     /// From parameters that are spelt as in [`Builtin::parameters`].
     pub fn from_notation(name: &str, parameters: &[&str]) -> Signature {
-        let rest = parameters.last().is_some_and(|last| last.starts_with("..."));
-        let named = &parameters[..parameters.len() - usize::from(rest)];
+        let rest = parameters.iter().position(|text| text.starts_with("..."));
         let parameter = |text: &&str| Parameter {
             name: text.trim_end_matches('?').into(),
             optional: text.ends_with('?'),
         };
-        Signature { name: name.into(), parameters: named.iter().map(parameter).collect(), rest }
+        Signature {
+            name: name.into(),
+            parameters: parameters
+                .iter()
+                .filter(|it| !it.starts_with("..."))
+                .map(parameter)
+                .collect(),
+            rest: rest.is_some(),
+            by_name: rest.map_or(0, |rest| parameters.len() - 1 - rest),
+        }
     }
 }

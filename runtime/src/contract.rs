@@ -5,7 +5,7 @@
 
 use crate::bytecode::Comparison;
 use crate::heap::{Gc, Heap, Tracer};
-use crate::object::{Shape, Tuple};
+use crate::object::{Complex, Shape, Tuple};
 use crate::{Result, Tag, Tags, Value, ops};
 
 #[derive(Debug)]
@@ -25,6 +25,10 @@ pub enum Rule {
         tags: Tags,
         constraint: Option<Constraint>,
     },
+    /// A complex number. An int or a float is converted first.
+    Complex,
+    /// A tensor with two axes.
+    Matrix,
     Struct(Gc<Shape>),
     /// A tuple of this length. If an item is converted, the place gets a new tuple.
     Tuple(Vec<Rule>),
@@ -54,6 +58,9 @@ impl Rule {
                 let fits = value.is(*tags) && constraint.as_ref().is_none_or(|c| c.holds(value));
                 fits.then_some(value)
             }
+            Rule::Complex if value.is(Tags::COMPLEX) => Some(value),
+            Rule::Complex => value.to_complex().map(|number| Complex::new(heap, number).into()),
+            Rule::Matrix => value.as_tensor().filter(|it| it.shape().len() == 2).map(Value::from),
             Rule::Struct(shape) => {
                 value.as_struct().filter(|s| s.shape() == *shape).map(Value::from)
             }
@@ -88,7 +95,7 @@ impl Rule {
             Rule::Items(_) => true,
             Rule::Tuple(rules) => rules.iter().any(Rule::looks_into_arrays),
             Rule::Optional(rule) => rule.looks_into_arrays(),
-            Rule::Tags(_) | Rule::Number { .. } | Rule::Struct(_) => false,
+            _ => false,
         }
     }
 
@@ -96,6 +103,7 @@ impl Rule {
     pub(crate) fn sufficient_tags(&self) -> Tags {
         match self {
             Rule::Tags(tags) | Rule::Number { tags, constraint: None } => *tags,
+            Rule::Complex => Tags::COMPLEX,
             Rule::Optional(rule) => rule.sufficient_tags() | Tags::NIL,
             _ => Tags::NONE,
         }
@@ -105,6 +113,8 @@ impl Rule {
     pub(crate) fn possible_tags(&self) -> Tags {
         match self {
             Rule::Tags(tags) | Rule::Number { tags, .. } => *tags,
+            Rule::Complex => Tags::COMPLEX,
+            Rule::Matrix => Tags::TENSOR,
             Rule::Struct(_) => Tag::Struct.into(),
             Rule::Tuple(_) => Tag::Tuple.into(),
             Rule::Optional(rule) => rule.possible_tags() | Tags::NIL,
@@ -117,7 +127,8 @@ impl Rule {
             Rule::Struct(shape) => tracer.object(*shape),
             Rule::Tuple(rules) => rules.iter().for_each(|rule| rule.trace(tracer)),
             Rule::Optional(rule) => rule.trace(tracer),
-            Rule::Tags(_) | Rule::Number { .. } | Rule::Items(_) => {}
+            Rule::Tags(_) | Rule::Number { .. } | Rule::Complex | Rule::Matrix | Rule::Items(_) => {
+            }
         }
     }
 }

@@ -6,7 +6,7 @@ use crate::{CallProblem, Error, Result, Value, Vm};
 /// Every function belongs to a language, whose hooks both tiers call alike.
 ///
 /// A hook never runs script code, and changes no existing object, except that the fallback of
-/// `SetIndex`, `SetIndex2` and `SetField` may change the one that it is given, and so may
+/// `SetIndex`, `SetAt` and `SetField` may change the one that it is given, and so may
 /// [`overwrite`](Self::overwrite). The optimiser relies on this.
 pub trait Language {
     /// Performs `operation` on inputs that its common cases do not cover, or says why it cannot.
@@ -19,7 +19,7 @@ pub trait Language {
         false
     }
 
-    /// Asked before the fallback of a `Binary` whose input at `spent` is an array or a matrix that an
+    /// Asked before the fallback of a `Binary` whose input at `spent` is an array or a tensor that an
     /// earlier fallback gave and that nothing else has seen. Says whether it has made that object the result.
     fn overwrite(
         &self,

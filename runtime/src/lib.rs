@@ -31,6 +31,7 @@ mod object;
 pub mod ops;
 mod random;
 mod signature;
+mod simd;
 mod stop;
 mod value;
 mod vm;
@@ -42,12 +43,14 @@ pub use heap::{Gc, Heap, Root, STRIDE, Tracer};
 pub use jit::profile::{Cause, Compilation, Deopt, Position, Profile, Samples};
 pub use jit::{JitMode, Stage, c_function};
 pub use language::Language;
+pub use num_complex::Complex64;
 pub use object::{
-    Array, Closure, Env, Foreign, ForeignData, FreshFloats, Function, Items, ItemsMut, Key, Map,
-    Matrix, Member, Range, Shape, Str, Struct, Tuple,
+    Array, Closure, Complex, Env, Foreign, ForeignData, Fresh, Function, Item, ItemKind, Items,
+    ItemsMut, Key, Map, Member, Range, Scalar, Shape, Str, Struct, Tensor, Tuple,
 };
 pub use random::Random;
 pub use signature::{Argument, CallProblem, Parameter, Signature};
+pub use simd::vectorised;
 pub use stop::{Stop, Stopper};
 pub use value::{Tag, Tags, Value, View};
 pub use vm::{Options, Stats, Stress, Vm};

@@ -14,6 +14,8 @@ pub struct Signature {
     pub parameters: Vec<Parameter>,
     /// Whether further positional arguments are collected, after `parameters`.
     pub rest: bool,
+    /// How many of the last `parameters` were written after the rest, and so can only be given by name.
+    pub by_name: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -51,6 +53,12 @@ impl Signature {
         self.parameters.len() + usize::from(self.rest)
     }
 
+    /// How many of the parameters can be given by position.
+    #[inline]
+    pub fn by_position(&self) -> usize {
+        self.parameters.len() - self.by_name
+    }
+
     /// The fewest positional arguments that are enough.
     pub fn required(&self) -> usize {
         self.parameters.iter().rposition(|parameter| !parameter.optional).map_or(0, |last| last + 1)
@@ -62,12 +70,13 @@ impl Signature {
         positional: usize,
         names: &[Name],
     ) -> Result<SmallVec<[Argument; 8]>, CallProblem> {
-        let count = self.parameters.len();
+        let count = self.by_position();
         if positional > count && !self.rest {
             return Err(CallProblem::TooMany { given: positional, most: count });
         }
-        let by_position = |i| if i < positional { Argument::Given(i) } else { Argument::Omitted };
-        let mut bound: SmallVec<_> = (0..count).map(by_position).collect();
+        let given =
+            |i| if i < positional.min(count) { Argument::Given(i) } else { Argument::Omitted };
+        let mut bound: SmallVec<_> = (0..self.parameters.len()).map(given).collect();
         for (i, name) in names.iter().enumerate() {
             let place = self.parameters.iter().position(|parameter| parameter.name == *name);
             let place = place.ok_or_else(|| CallProblem::Unknown(name.clone()))?;

@@ -63,7 +63,7 @@ impl Stopper {
 
     /// Fails if there is a request, and leaves it waiting: a caller that drops the error loses nothing.
     #[inline]
-    pub(crate) fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Result<()> {
         #[cold]
         fn waiting(shared: &Shared) -> Option<Error> {
             shared.request.lock().unwrap_or_else(PoisonError::into_inner).clone().map(Error::from)

@@ -12,9 +12,10 @@ use std::fmt;
 use std::mem::offset_of;
 use std::ops::{BitAnd, BitOr, Sub};
 
+use crate::Complex64;
 use crate::heap::{Gc, Header};
 use crate::object::{
-    Array, Closure, Env, Foreign, Function, Map, Matrix, Range, Shape, Str, Struct, Tuple,
+    Array, Closure, Complex, Env, Foreign, Function, Map, Range, Shape, Str, Struct, Tensor, Tuple,
 };
 
 /// The type of a value.
@@ -25,10 +26,9 @@ pub enum Tag {
     Bool = 1 << 1,
     Int = 1 << 2,
     Float = 1 << 3,
-    /// An omitted argument, or a variable whose declaration has not run. Scripts never see it.
-    Absent = 1 << 4,
     /// One of a language's own constants, such as an undefined value. The payload says which.
-    Atom = 1 << 5,
+    Atom = 1 << 4,
+    Complex = 1 << 5,
     Str = 1 << 6,
     Array = 1 << 7,
     Map = 1 << 8,
@@ -36,10 +36,11 @@ pub enum Tag {
     Range = 1 << 10,
     Fn = 1 << 11,
     Struct = 1 << 12,
-    Matrix = 1 << 13,
+    Tensor = 1 << 13,
     /// An object whose meaning belongs to a language or library.
     Foreign = 1 << 14,
-    /// Machinery that scripts never see: an environment, a shape, a function's code, a map cursor.
+    /// Machinery that scripts never see: an environment, a shape, a function's code, a map cursor. With
+    /// no object, it is [`Value::ABSENT`].
     Internal = 1 << 15,
 }
 
@@ -47,8 +48,8 @@ impl Tag {
     const ALL: [Tag; 16] = {
         use Tag::*;
         [
-            Nil, Bool, Int, Float, Absent, Atom, Str, Array, Map, Tuple, Range, Fn, Struct, Matrix,
-            Foreign, Internal,
+            Nil, Bool, Int, Float, Atom, Complex, Str, Array, Map, Tuple, Range, Fn, Struct,
+            Tensor, Foreign, Internal,
         ]
     };
 
@@ -70,9 +71,11 @@ impl Tags {
     pub const INT: Tags = Tags::of(Tag::Int);
     pub const FLOAT: Tags = Tags::of(Tag::Float);
     pub const NUMBER: Tags = Tags::INT.or(Tags::FLOAT);
-    pub const ABSENT: Tags = Tags::of(Tag::Absent);
+    pub const COMPLEX: Tags = Tags::of(Tag::Complex);
+    /// Among arguments and variables, only [`Value::ABSENT`] has this tag.
+    pub const ABSENT: Tags = Tags::INTERNAL;
     pub const ATOM: Tags = Tags::of(Tag::Atom);
-    pub const MATRIX: Tags = Tags::of(Tag::Matrix);
+    pub const TENSOR: Tags = Tags::of(Tag::Tensor);
     pub const STR: Tags = Tags::of(Tag::Str);
     pub const ARRAY: Tags = Tags::of(Tag::Array);
     pub const MAP: Tags = Tags::of(Tag::Map);
@@ -82,12 +85,12 @@ impl Tags {
     pub const STRUCT: Tags = Tags::of(Tag::Struct);
     pub const FOREIGN: Tags = Tags::of(Tag::Foreign);
     pub(crate) const INTERNAL: Tags = Tags::of(Tag::Internal);
-    /// The tags whose payload points into the heap.
-    pub(crate) const HEAP: Tags = Tags(Tags::ANY.0 & !(Tag::Str as u16 - 1));
+    /// The tags whose payload points into the heap, unless it is that of [`Value::ABSENT`].
+    pub(crate) const HEAP: Tags = Tags(Tags::ANY.0 & !(Tag::Complex as u16 - 1));
     pub const ANY: Tags = Tags(u16::MAX);
 
     /// The tags of the values that scripts can see.
-    pub const VISIBLE: Tags = Tags(Tags::ANY.0 & !(Tags::ABSENT.0 | Tags::INTERNAL.0));
+    pub const VISIBLE: Tags = Tags(Tags::ANY.0 & !Tags::INTERNAL.0);
 
     #[inline]
     pub const fn of(tag: Tag) -> Tags {
@@ -159,7 +162,7 @@ impl Sub for Tags {
 
 impl fmt::Debug for Tags {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if (Tags::ANY - Tags::ABSENT - Tags::INTERNAL).is_within(*self) {
+        if Tags::VISIBLE.is_within(*self) {
             return f.write_str("any");
         }
         if self.is_empty() {
@@ -186,6 +189,7 @@ pub enum View {
     Int(i64),
     Float(f64),
     Atom(u32),
+    Complex(Gc<Complex>),
     Str(Gc<Str>),
     Array(Gc<Array>),
     Map(Gc<Map>),
@@ -193,15 +197,16 @@ pub enum View {
     Range(Gc<Range>),
     Fn(Gc<Closure>),
     Struct(Gc<Struct>),
-    Matrix(Gc<Matrix>),
+    Tensor(Gc<Tensor>),
     Foreign(Gc<Foreign>),
-    /// [`Tag::Absent`] or [`Tag::Internal`].
+    /// [`Tag::Internal`].
     Hidden,
 }
 
 impl Value {
     pub const NIL: Value = Value { tag: Tag::Nil, bits: 0 };
-    pub const ABSENT: Value = Value { tag: Tag::Absent, bits: 0 };
+    /// An omitted argument, or a variable whose declaration has not run. Scripts never see it.
+    pub const ABSENT: Value = Value { tag: Tag::Internal, bits: 0 };
 
     pub(crate) const TAG: i32 = offset_of!(Value, tag) as i32;
     pub(crate) const BITS: i32 = offset_of!(Value, bits) as i32;
@@ -256,7 +261,7 @@ impl Value {
     /// `None` for an omitted argument.
     #[inline]
     pub fn given(self) -> Option<Value> {
-        (self.tag != Tag::Absent).then_some(self)
+        (self != Value::ABSENT).then_some(self)
     }
 
     #[inline]
@@ -280,10 +285,17 @@ impl Value {
         self.as_float().or_else(|| self.as_int().map(|int| int as f64))
     }
 
+    /// A complex number, or an int or a float converted to one.
+    #[inline]
+    pub fn to_complex(self) -> Option<Complex64> {
+        self.as_complex().map(|it| it.get()).or_else(|| self.to_float().map(Complex64::from))
+    }
+
     #[inline]
     pub(crate) fn as_object(self) -> Option<Gc<Header>> {
+        let has_object = self.is(Tags::HEAP) && self.bits != 0;
         // SAFETY: the payload of a heap tag points to an object, and every object starts with a header.
-        self.is(Tags::HEAP).then(|| unsafe { Gc::from_address(self.bits) })
+        has_object.then(|| unsafe { Gc::from_address(self.bits) })
     }
 
     pub fn as_env(self) -> Option<Gc<Env>> {
@@ -326,7 +338,7 @@ macro_rules! visible_objects {
                     Tag::Float => View::Float(f64::from_bits(self.bits)),
                     // SAFETY: the tag says what the payload points to.
                     $(Tag::$tag => View::$tag(unsafe { Gc::from_address(self.bits) }),)*
-                    Tag::Absent | Tag::Internal => View::Hidden,
+                    Tag::Internal => View::Hidden,
                 }
             }
         }
@@ -334,6 +346,7 @@ macro_rules! visible_objects {
 }
 
 visible_objects! {
+    Complex(Complex) as_complex,
     Str(Str) as_str,
     Array(Array) as_array,
     Map(Map) as_map,
@@ -341,7 +354,7 @@ visible_objects! {
     Range(Range) as_range,
     Fn(Closure) as_closure,
     Struct(Struct) as_struct,
-    Matrix(Matrix) as_matrix,
+    Tensor(Tensor) as_tensor,
     Foreign(Foreign) as_foreign,
 }
 
@@ -365,6 +378,8 @@ impl fmt::Debug for Value {
             View::Bool(value) => write!(f, "{value}"),
             View::Int(value) => write!(f, "{value}"),
             View::Float(value) => write!(f, "{value:?}"),
+            View::Complex(complex) => write!(f, "{:?}{:+?}j", complex.get().re, complex.get().im),
+            View::Hidden if *self == Value::ABSENT => f.write_str("<absent>"),
             View::Atom(which) => write!(f, "<atom {which}>"),
             View::Str(text) => write!(f, "{:?}", text.as_str()),
             View::Fn(closure) => write!(f, "<fn {}>", closure.function().name()),

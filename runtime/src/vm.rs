@@ -13,8 +13,8 @@ use crate::heap::native_stack::NativeStack;
 use crate::interpreter::{self, Called, Frames};
 use crate::jit::Jit;
 use crate::{
-    Builtin, Closure, Error, Function, Gc, Heap, JitMode, Random, Result, Signature, Stop, Stopper,
-    Value,
+    Builtin, Closure, Error, Function, Gc, Heap, JitMode, Random, Result, Signature, Span, Stop,
+    Stopper, Value,
 };
 
 #[derive(Clone, Default)]
@@ -79,7 +79,6 @@ pub struct Vm {
 }
 
 impl Vm {
-    pub(crate) const HOLES: usize = offset_of!(Vm, heap) + Heap::HOLES;
     pub(crate) const TOP: usize = offset_of!(Vm, frames) + Frames::TOP;
     pub(crate) const ORIGIN: usize = offset_of!(Vm, origin);
 
@@ -205,6 +204,12 @@ impl Vm {
         chunk.verify(function.signature().arity());
         interpreter::link(&mut chunk);
         function.set_chunk(&mut self.heap, chunk);
+    }
+
+    /// The place of the call or the operation that a built-in or a language's fallback is running for, as
+    /// far as that is known.
+    pub fn origin(&self) -> Option<Span> {
+        Span::from_bits(self.origin)
     }
 
     pub fn random(&mut self) -> &mut Random {

@@ -1,6 +1,6 @@
 //! Between script values and the Rust types in which built-ins are written.
 
-use sinter_runtime::{Array, Error, Gc, Map, Matrix, Range, Result, Str, Tags, Tuple, Value, Vm};
+use sinter_runtime::{Array, Error, Gc, Map, Range, Result, Str, Tags, Tensor, Tuple, Value, Vm};
 
 use super::messages;
 
@@ -26,10 +26,11 @@ impl<'v> Arguments<'v> {
 #[cold]
 pub(crate) fn refuse(function: &str, parameter: &str, wanted: &str, given: Value) -> Error {
     let parameter = parameter.trim_matches(['?', '.']);
-    Error::new(format!(
+    let error = Error::new(format!(
         "parameter `{parameter}` of `{function}` must be {wanted}, not {}",
         messages::kind(given)
-    ))
+    ));
+    if wanted == i64::WANTED { messages::with_int_spelling(error, given) } else { error }
 }
 
 pub(crate) trait FromArguments<'v>: Sized {
@@ -118,7 +119,6 @@ from_value! {
     Gc<Str>: "a string", Value::as_str;
     Gc<Array>: "an array", Value::as_array;
     Gc<Map>: "a map", Value::as_map;
-    Gc<Matrix>: "a matrix", Value::as_matrix;
     Gc<Range>: "a range", Value::as_range;
 }
 
@@ -153,7 +153,7 @@ into_value! {
     Gc<Str>: Tags::STR, Value::from;
     Gc<Array>: Tags::ARRAY, Value::from;
     Gc<Map>: Tags::MAP, Value::from;
-    Gc<Matrix>: Tags::MATRIX, Value::from;
+    Gc<Tensor>: Tags::TENSOR, Value::from;
     Gc<Range>: Tags::RANGE, Value::from;
     Gc<Tuple>: Tags::TUPLE, Value::from;
 }

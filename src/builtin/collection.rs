@@ -4,7 +4,7 @@ use sinter_runtime::{Array, Gc, Range, Result, Str, Tags, Tuple, Value, View, Vm
 
 use super::arguments::FromValue;
 
-/// An argument that is an array, tuple, range, string or map.
+/// An argument that is an array, tuple, range, string or map, or a tensor, whose items are its rows.
 #[derive(Clone, Copy)]
 pub(crate) struct Collection(pub(crate) Value);
 
@@ -13,7 +13,7 @@ impl FromValue for Collection {
 
     fn from_value(value: Value) -> Option<Self> {
         value
-            .is(Tags::ARRAY | Tags::TUPLE | Tags::RANGE | Tags::STR | Tags::MAP)
+            .is(Tags::ARRAY | Tags::TUPLE | Tags::RANGE | Tags::STR | Tags::MAP | Tags::TENSOR)
             .then_some(Self(value))
     }
 }
@@ -34,6 +34,7 @@ impl Collection {
             View::Range(range) => range.saturated_len() as usize,
             View::Str(text) => text.len(),
             View::Map(map) => map.len(),
+            View::Tensor(tensor) => tensor.rows(),
             _ => unreachable!("a collection has one of those types"),
         }
     }
@@ -61,6 +62,9 @@ impl Collection {
             }),
             View::Map(map) => build(vm, map.len(), map.iter(), |vm, (key, value)| {
                 Ok(Tuple::pair(&mut vm.heap, key, value).into())
+            }),
+            View::Tensor(tensor) => build(vm, tensor.rows(), 0..tensor.rows(), |vm, index| {
+                tensor.row(&mut vm.heap, index)
             }),
             _ => unreachable!("a collection has one of those types"),
         }

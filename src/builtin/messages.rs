@@ -3,13 +3,15 @@
 use std::borrow::Cow;
 
 use sinter_runtime::{
-    CallProblem, Contract, Error, Gc, Map, Rule, Signature, Tag, Tags, Value, View,
+    CallProblem, Contract, Error, Gc, Map, Rule, Signature, Tag, Tags, Value, View, ops,
 };
 
 use super::print::brief;
 use crate::source::did_you_mean;
 
 const FROM_FLOAT: &str = "convert a float with `int` or `round`, or divide with `//`";
+const FROM_MASK: &str = "for one bool, write `any(mask)` or `all(mask)`; item by item, masks combine as \
+    `(a < x) & (x < b)`, `|` and `~`, and `where(mask, a, b)` chooses";
 
 /// What `type` gives.
 pub(crate) fn type_name(value: Value) -> Cow<'static, str> {
@@ -24,7 +26,9 @@ pub(crate) fn type_name(value: Value) -> Cow<'static, str> {
         View::Tuple(_) => "tuple",
         View::Range(_) => "range",
         View::Fn(_) => "fn",
-        View::Matrix(_) => "matrix",
+        View::Complex(_) => "complex",
+        View::Tensor(tensor) if tensor.shape().len() == 2 => "matrix",
+        View::Tensor(_) => "tensor",
         View::Atom(_) => "undefined",
         View::Struct(instance) => return instance.shape().name().to_string().into(),
         View::Foreign(foreign) => return foreign.type_name().to_owned().into(),
@@ -40,6 +44,7 @@ pub(crate) fn kind(value: Value) -> String {
         Tag::Nil => name.into_owned(),
         Tag::Str => "a string".to_owned(),
         Tag::Fn => "a function".to_owned(),
+        Tag::Complex => "a complex number".to_owned(),
         Tag::Struct => format!("{article} `{name}`"),
         _ => format!("{article} {name}"),
     }
@@ -61,7 +66,10 @@ pub(crate) fn out_of_range(index: i64, container: Value, length: usize) -> Error
         kind(container)
     ));
     match usize::try_from(index) {
-        Err(_) => error.with_help("indices do not count from the end; write `a[len(a) - 1]`"),
+        Err(_) => error.with_help(format!(
+            "indices do not count from the end; write `a[len(a) - {}]`",
+            index.unsigned_abs()
+        )),
         Ok(index) if index == length && length > 0 => {
             error.with_help(format!("indices start at 0, so the last is {}", length - 1))
         }
@@ -110,7 +118,9 @@ pub(crate) fn wrong_arguments(signature: &Signature, problem: &CallProblem) -> E
     };
     let near =
         if let CallProblem::Unknown(name) = problem { did_you_mean(name, names()) } else { None };
-    let parameters: Vec<_> = names().chain(signature.rest.then_some("...")).collect();
+    let mut parameters = Vec::from_iter(names());
+    let rest = signature.by_position();
+    parameters.splice(rest..rest, signature.rest.then_some("..."));
     Error::new(message)
         .with_help(near.unwrap_or_else(|| format!("it is `{function}({})`", parameters.join(", "))))
 }
@@ -137,8 +147,47 @@ pub(crate) fn not_an_index(value: Value) -> Error {
 pub(crate) fn not_for_a_range(value: Value) -> Error {
     let error = Error::new(format!("a range holds only ints, not {}", kind(value)));
     if value.is(Tags::FLOAT) {
-        error.with_help(format!("{FROM_FLOAT}; to test a float, write `low <= x < high`"))
+        let help = format!("{FROM_FLOAT}; to test a float, write `low <= x < high`");
+        with_int_spelling(error.with_help(help), value)
     } else {
         error
     }
+}
+
+/// If `given` is a large round float, such as `1e6` for a count, says how to write that int.
+pub(crate) fn with_int_spelling(error: Error, given: Value) -> Error {
+    let int =
+        given.as_float().and_then(ops::exact_int).filter(|&int| int >= 1000 && int % 100 == 0);
+    let Some(digits) = int.map(|int| int.to_string()) else { return error };
+    let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
+    let spelling = Vec::from_iter(groups).join("_");
+    error.with_help(format!(
+        "a number with `e` or a point is a float; write `{spelling}`, or convert it with `int`"
+    ))
+}
+
+/// For a range that is no slice of what it indexes.
+pub(crate) fn slice_help(start: i64, stop: i64, step: i64) -> &'static str {
+    match step {
+        1 if start < 0 => {
+            "indices do not count from the end; the last `k` items are `a[len(a) - k..]`"
+        }
+        1 if stop < 0 => {
+            "indices do not count from the end; all but the last `k` items are `a[..len(a) - k]`"
+        }
+        1 => "`a[i..j]` needs `0 <= i <= j <= len(a)`",
+        _ => "every int of the range must be an index; to reverse, use `flip`",
+    }
+}
+
+pub(crate) fn not_a_condition(x: Value) -> Error {
+    let help = match x.view() {
+        View::Int(_) | View::Float(_) | View::Complex(_) => "compare it: `x != 0`",
+        View::Array(items) if items.get(0).is_some_and(|item| item.is(Tags::BOOL)) => FROM_MASK,
+        View::Tensor(_) => FROM_MASK,
+        View::Str(_) | View::Array(_) | View::Map(_) => "test its length: `len(x) > 0`",
+        View::Fn(_) => "to call it, add `()`",
+        _ => "compare it: `x != nil`",
+    };
+    Error::new(format!("a condition must be a bool, not {}", kind(x))).with_help(help)
 }

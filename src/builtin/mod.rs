@@ -2,7 +2,7 @@
 //!
 //! | Job | Where |
 //! |---|---|
-//! | Tables of built-ins, and their arguments and results | [`entry`], [`arguments`], [`collection`], [`floats`] |
+//! | Tables of built-ins, and their arguments and results | [`entry`], [`arguments`], [`collection`] |
 //! | Time, Ctrl-C and memory | [`limits`] |
 //! | Errors | [`messages`], [`caught`] |
 //! | Values as text | [`print`], [`format`], [`outline`], [`json`] |
@@ -16,7 +16,6 @@ pub(crate) mod arguments;
 mod caught;
 pub(crate) mod collection;
 pub(crate) mod files;
-pub(crate) mod floats;
 pub(crate) mod format;
 pub(crate) mod input;
 pub(crate) mod json;

@@ -1,9 +1,9 @@
 //! A value as the shell shows it: whole if it is short, and otherwise just the ends of each collection.
 
-use sinter_runtime::{Value, View};
+use sinter_runtime::{Tensor, Value, View};
 
 use super::messages::count;
-use super::print::{brief, printed_within};
+use super::print::{brief, maker, printed_within, write_scalar};
 
 /// About six lines of a terminal.
 const LONGEST: usize = 500;
@@ -17,7 +17,9 @@ pub(crate) fn outline(value: Value) -> String {
         View::Array(array) => count(array.len(), "item"),
         View::Tuple(tuple) => count(tuple.len(), "item"),
         View::Map(map) => count(map.len(), "key"),
-        View::Matrix(matrix) => format!("{} × {}", matrix.rows(), matrix.cols()),
+        View::Tensor(tensor) => {
+            Vec::from_iter(tensor.shape().iter().map(usize::to_string)).join(" × ")
+        }
         _ => String::new(),
     };
     // Ever less detail, until it fits.
@@ -54,15 +56,8 @@ impl Sketch {
                 };
                 format!("[{}]", self.list(map.len(), depth, entry))
             }
-            View::Matrix(matrix) if matrix.rows().min(matrix.cols()) > 0 => {
-                let item = |i, j| {
-                    matrix
-                        .get(i as i64, j as i64)
-                        .map(|it| brief(Value::float(it)))
-                        .unwrap_or_default()
-                };
-                let row = |i| format!("[{}]", self.list(matrix.cols(), depth, |j| item(i, j)));
-                format!("matrix([{}])", self.list(matrix.rows(), depth, row))
+            View::Tensor(tensor) if tensor.len() > 0 => {
+                format!("{}({})", maker(&tensor), self.part(&tensor, 0, 0, depth))
             }
             View::Struct(instance) => {
                 let shape = instance.shape();
@@ -76,6 +71,21 @@ impl Sketch {
             }
             _ => printed_within(value, LONGEST).unwrap_or_else(|| brief(value)),
         }
+    }
+
+    /// The `block`th of the parts of `tensor` that have all its axes from `axis` on.
+    fn part(&self, tensor: &Tensor, axis: usize, block: usize, depth: usize) -> String {
+        let Some(&len) = tensor.shape().get(axis) else {
+            let mut item = String::new();
+            write_scalar(&mut item, tensor.item(block));
+            return item;
+        };
+        // A matrix is shown to its items wherever it is shown at all.
+        let inner = if axis == 0 { depth } else { depth.saturating_sub(1) };
+        format!(
+            "[{}]",
+            self.list(len, depth, |index| self.part(tensor, axis + 1, block * len + index, inner))
+        )
     }
 
     fn list(&self, length: usize, depth: usize, item: impl Fn(usize) -> String) -> String {

@@ -6,7 +6,7 @@
 use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
-use sinter_runtime::{Error, Gc, Matrix, Result, Str, Value, View, Vm};
+use sinter_runtime::{Error, Gc, ItemKind, Result, Scalar, Str, Tensor, Value, View, Vm};
 
 use super::Caught;
 use super::format::{write_float, write_int};
@@ -188,7 +188,8 @@ fn start(out: &mut String, value: Value, notation: &Notation, room: &mut Room) -
                 range.stop()
             )
         }
-        View::Matrix(matrix) => write_matrix(out, &matrix, room)?,
+        View::Complex(z) => write_scalar(out, Scalar::Complex(z.get())),
+        View::Tensor(tensor) => write_tensor(out, &tensor, room)?,
         View::Fn(closure) => _ = write!(out, "<fn {}>", closure.function().name()),
         _ if let Some(exact) = Rational::stored(value) => match room {
             Room::Script(vm) => rational::write(&mut vm.heap, out, &exact)?,
@@ -208,23 +209,61 @@ fn start(out: &mut String, value: Value, notation: &Notation, room: &mut Room) -
     Ok(false)
 }
 
+pub(crate) fn write_scalar(out: &mut String, scalar: Scalar) {
+    match scalar {
+        Scalar::Bool(bool) => _ = write!(out, "{bool}"),
+        Scalar::Int(int) => write_int(out, int),
+        Scalar::Float(float) => write_float(out, float),
+        Scalar::Complex(z) => {
+            write_float(out, z.re);
+            out.push(if z.im.is_sign_negative() && !z.im.is_nan() { '-' } else { '+' });
+            write_float(out, z.im.abs());
+            out.push('j');
+        }
+    }
+}
+
+/// The function that makes such a tensor of nested arrays.
+pub(crate) fn maker(tensor: &Tensor) -> &'static str {
+    if tensor.shape().len() == 2 && tensor.kind() >= ItemKind::Float { "matrix" } else { "tensor" }
+}
+
 /// As the call that would make it.
-fn write_matrix(out: &mut String, matrix: &Matrix, room: &mut Room) -> Result<()> {
-    let (rows, cols) = (matrix.rows() as i64, matrix.cols() as i64);
-    if rows == 0 || cols == 0 {
-        _ = write!(out, "zeros({rows}, {cols})");
+fn write_tensor(out: &mut String, tensor: &Tensor, room: &mut Room) -> Result<()> {
+    let shape = tensor.shape();
+    if tensor.len() == 0 {
+        let lengths = Vec::from_iter(shape.iter().map(usize::to_string)).join(", ");
+        _ = match tensor.kind() {
+            ItemKind::Bool => write!(out, "full(({lengths}), false)"),
+            ItemKind::Int => write!(out, "full(({lengths}), 0)"),
+            ItemKind::Float => write!(out, "zeros({lengths})"),
+            ItemKind::Complex => write!(out, "full(({lengths}), 0j)"),
+        };
         return Ok(());
     }
-    for (i, j) in (0..rows).flat_map(|i| (0..cols).map(move |j| (i, j))) {
-        room.make(out, 64)?;
-        out.push_str(match (i, j) {
-            (0, 0) => "matrix([[",
-            (_, 0) => "], [",
-            _ => ", ",
-        });
-        write_float(out, matrix.get(i, j).expect("it is in range"));
+    _ = write!(out, "{}({}", maker(tensor), "[".repeat(shape.len()));
+    let mut indices = vec![0; shape.len()];
+    for position in 1..=tensor.len() {
+        room.make(out, 96)?;
+        write_scalar(out, tensor.item(position - 1));
+        let advance = |(index, &len): (&mut usize, &usize)| {
+            *index = if *index + 1 == len { 0 } else { *index + 1 };
+            *index
+        };
+        let ended = indices
+            .iter_mut()
+            .zip(shape)
+            .rev()
+            .map(advance)
+            .take_while(|&index| index == 0)
+            .count();
+        out.extend(std::iter::repeat_n(']', ended));
+        if position < tensor.len() {
+            out.push_str(", ");
+            out.extend(std::iter::repeat_n('[', ended));
+        }
     }
-    out.push_str("]])");
+    out.push(')');
     Ok(())
 }
 
@@ -260,7 +299,9 @@ impl Open {
                 (key, notation.map[if index == 0 { 2 } else { 1 }])
             }
             View::Array(array) => (array.get(index), "]"),
-            View::Tuple(tuple) => (tuple.items().get(index).copied(), ")"),
+            View::Tuple(tuple) => {
+                (tuple.items().get(index).copied(), if tuple.len() == 1 { ",)" } else { ")" })
+            }
             View::Struct(instance) => {
                 ((index < instance.shape().fields().len()).then(|| instance.get(index)), ")")
             }

@@ -9,7 +9,7 @@ use std::marker::PhantomData;
 use sinter_runtime::{Array, Key, Map, Str, Tags, Tuple, View, Vm};
 
 use super::{Fault, Function, Value};
-use crate::builtin::floats;
+use crate::builtin::collection::Collection;
 use crate::builtin::limits::with_capacity;
 use crate::builtin::messages::{self, kind};
 use crate::builtin::print::brief;
@@ -294,7 +294,7 @@ fn sequence(value: Raw) -> Option<(usize, impl Fn(usize) -> Raw)> {
 impl<T: Take> Take for Vec<T> {
     fn take(vm: &mut Vm, value: Raw) -> Result<Self, Refusal> {
         let value =
-            value.as_matrix().map_or(Ok(value), |it| floats::rows(vm, it).map(Raw::from))?;
+            if value.is(Tags::TENSOR) { Collection(value).to_array(vm)?.into() } else { value };
         let (len, item) = sequence(value).ok_or_else(|| misfit("an array", value))?;
         let mut items = with_capacity(&mut vm.heap, len)?;
         for index in 0..len {

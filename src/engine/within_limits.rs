@@ -35,7 +35,7 @@ const ORDINARY: [&str; 6] =
     ["2", "path", "[3.0, 1.0]", "[\"x\": [1.0]]", "eye(2)", "fn(x, y = 0) { x }"];
 
 /// None of the strings names a file that could be made.
-const EXTREME: [&str; 19] = [
+const EXTREME: [&str; 22] = [
     "0",
     "100_000_000",
     "int_max",
@@ -53,6 +53,9 @@ const EXTREME: [&str; 19] = [
     "doubled(fn(half) { [half, half] })",
     "doubled(fn(half) { (half, half) })",
     "zeros(0, 0)",
+    "zeros(100_000, 1)",
+    "arange(100_000)",
+    "(10 ** 5, 10 ** 5)",
     "zeros(0, 10 ** 15)",
     "zeros(10 ** 15, 0)",
 ];
@@ -73,6 +76,12 @@ const OPERATORS: [(Language, &str, &[&str]); 4] = [
             "[a] in [[b]]",
             "a[b]",
             "a[1..b]",
+            "a[b, b]",
+            "a[b] = a",
+            "a[.., nil] + b",
+            "a.T",
+            "for _ in a {}",
+            "exact(a) ** b",
             "[a; b]",
             "[a: b]",
             "f\"{a}{b:>9}\"",

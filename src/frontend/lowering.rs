@@ -82,7 +82,7 @@ pub(crate) fn call_library(
     arguments: impl Into<Vec<Expr>>,
     span: Span,
 ) -> Expr {
-    match library::find(name, true).map(|entry| &entry.definition) {
+    match library::find(name, true).map(library::plain_form).map(|entry| &entry.definition) {
         Some(Definition::Native(builtin)) => call_builtin(vm, builtin, arguments, span),
         _ => unreachable!("the library has a native `{name}`"),
     }

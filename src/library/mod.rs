@@ -11,29 +11,33 @@ pub(crate) mod arithmetic;
 mod collections;
 mod control;
 mod data;
+pub(crate) mod dense;
+pub(crate) mod indexing;
 mod io;
 #[cfg(feature = "linalg")]
 mod linalg;
-pub(crate) mod matrices;
-mod numbers;
+pub(crate) mod numbers;
 mod pictures;
 mod random;
+mod reductions;
 #[cfg(test)]
 mod reference;
+mod searching;
 mod statistics;
 mod strings;
 mod syntax;
-mod vectors;
+pub(crate) mod tensors;
 
 pub(crate) use syntax::slice;
 
 use crate::builtin::{Definition, Entry};
 
 /// The built-ins, under the headings that the manual gives them.
-static GROUPS: [(&str, &[&[Entry]]); 9] = [
+static GROUPS: [(&str, &[&[Entry]]); 10] = [
     ("Constants", &[numbers::CONSTANTS]),
     ("Float maths", &[numbers::maths::ENTRIES]),
-    ("Numbers", &[numbers::ENTRIES]),
+    ("Numbers", &[numbers::rounding::ENTRIES, numbers::ENTRIES, reductions::extremes::SCRIPTED]),
+    ("Complex numbers", &[numbers::complex::ENTRIES]),
     ("Conversion", &[numbers::convert::ENTRIES]),
     ("Arrays and other collections", &[collections::arrays::ENTRIES, collections::CALLBACKS]),
     ("Maps", &[collections::maps::ENTRIES]),
@@ -43,10 +47,17 @@ static GROUPS: [(&str, &[&[Entry]]); 9] = [
 ];
 
 /// The numeric library, which has a page of the manual to itself.
-static NUMERIC_GROUPS: [(&str, &[&[Entry]]); 7] = [
-    ("Vectors", &[vectors::ENTRIES]),
+static NUMERIC_GROUPS: [(&str, &[&[Entry]]); 11] = [
+    ("Making arrays and tensors", &[tensors::making::ENTRIES, tensors::joining::ENTRIES]),
+    ("Shape and order", &[tensors::shaping::ENTRIES]),
+    ("Masks and choices", &[arithmetic::masks::ENTRIES]),
+    (
+        "Reductions",
+        &[reductions::totals::ENTRIES, reductions::extremes::ENTRIES, reductions::running::ENTRIES],
+    ),
     ("Statistics", &[statistics::ENTRIES]),
-    ("Matrices", &[matrices::ENTRIES]),
+    ("Searching", &[searching::ENTRIES]),
+    ("Products", &[tensors::product::ENTRIES, tensors::product::SCRIPTED]),
     (
         "Linear algebra",
         &[
@@ -72,12 +83,17 @@ static NAMESPACES: &[Entry] = &[
 ];
 
 /// What `.sin` built-ins and lowered code call. Scripts cannot name these.
-static HIDDEN: [&[Entry]; 5] = [
+static HIDDEN: &[&[Entry]] = &[
+    collections::HIDDEN,
     collections::sort::HIDDEN,
     pictures::progress::HIDDEN,
     random::HIDDEN,
+    reductions::extremes::HIDDEN,
+    reductions::totals::HIDDEN,
+    searching::HIDDEN,
     strings::interpolate::HIDDEN,
     syntax::HIDDEN,
+    tensors::product::HIDDEN,
 ];
 
 pub(crate) fn entries() -> impl Iterator<Item = &'static Entry> {
@@ -88,6 +104,14 @@ pub(crate) fn entries() -> impl Iterator<Item = &'static Entry> {
 pub(crate) fn find(name: &str, include_hidden: bool) -> Option<&'static Entry> {
     let hidden = HIDDEN.iter().copied().flatten().filter(|_| include_hidden);
     entries().chain(hidden).find(|entry| entry.name() == name)
+}
+
+/// What to call for `entry` when no argument is named. One that is written in Sinter only for the sake of its
+/// named arguments has a native form, whose name starts with `_plain_`.
+pub(crate) fn plain_form(entry: &'static Entry) -> &'static Entry {
+    let is_scripted = matches!(entry.definition, Definition::Scripted { .. });
+    let mut hidden = HIDDEN.iter().copied().flatten().take_while(|_| is_scripted);
+    hidden.find(|it| it.name().strip_prefix("_plain_") == Some(entry.name())).unwrap_or(entry)
 }
 
 /// The names that a script can use on their own.

@@ -115,6 +115,8 @@ pub(crate) struct Function {
     pub parameters: Vec<Parameter>,
     /// Receives an array of the further arguments, so it needs no default.
     pub rest: Option<Parameter>,
+    /// As in a [`Signature`](sinter_runtime::Signature).
+    pub by_name: usize,
     /// Checked on every way out. A rejected result, like a rejected argument, is placed at the call.
     pub result: Option<Rc<Contract>>,
     /// Its value is the result.
@@ -133,6 +135,7 @@ impl Function {
             itself: None,
             parameters: parameters.iter().map(|&var| Parameter::plain(var, span)).collect(),
             rest: None,
+            by_name: 0,
             result: None,
             body,
             hidden: false,

@@ -84,11 +84,13 @@ impl Feedback {
         self.has_narrowed.get()
     }
 
-    /// Notes the kind of `value`, if it is an array with items.
+    /// Notes the kind of `value`, if it is an array with items or a tensor.
     #[inline]
     pub(crate) fn saw_items_of(&self, value: Value) {
         if let Some(array) = value.as_array().filter(|array| !array.is_empty()) {
             self.saw_array(array.kind());
+        } else if let Some(tensor) = value.as_tensor() {
+            self.saw_array(tensor.storage());
         }
     }
 
@@ -156,16 +158,19 @@ impl Feedback {
         Some(codes.map(|code| if code == 1 { Tags::INT } else { Tags::FLOAT }).collect())
     }
 
-    /// For arithmetic, which has no targets: notes the length of its vectors.
+    /// Notes the length of the vectors in arithmetic, or of a tensor's shape. A target takes the place of this.
     #[inline]
-    pub(crate) fn saw_vector(&self, len: usize) {
-        self.first_note
-            .update(|note| if [0, len as u32].contains(&note) { len as u32 } else { u32::MAX });
+    pub(crate) fn saw_length(&self, len: usize) {
+        if self.first.get().is_none() {
+            self.first_note
+                .update(|note| if [0, len as u32].contains(&note) { len as u32 } else { u32::MAX });
+        }
     }
 
     /// That length, if it has always been the same.
-    pub(crate) fn vector_length(&self) -> Option<u32> {
-        Some(self.first_note.get()).filter(|note| (1..u32::MAX).contains(note))
+    pub(crate) fn length(&self) -> Option<u32> {
+        let note = Some(self.first_note.get()).filter(|_| self.first.get().is_none());
+        note.filter(|note| (1..u32::MAX).contains(note))
     }
 
     pub(crate) fn forget(&self) {

@@ -28,7 +28,7 @@ pub(crate) enum Handler {
     Check,
     Index,
     SetIndex,
-    Index2,
+    At,
     Item,
     Field,
     SetField,

@@ -17,6 +17,7 @@ mod print;
 mod tier;
 mod verify;
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 pub(crate) use feedback::{Countdown, Feedback};
@@ -127,7 +128,7 @@ pub struct Instr {
     pub(crate) handler: Handler,
     /// For a `Binary`, which inputs are *spent*: each is the result of another `Binary` or of a `Unary`,
     /// and is read nowhere else. See [`Language::overwrite`].
-    pub spent: [bool; 2],
+    pub spent: Cell<[bool; 2]>,
     /// What the handler would otherwise dig out of `op`, such as the distance of a jump.
     pub(crate) immediate: i32,
     pub(crate) dst: Operand,
@@ -144,7 +145,7 @@ impl Instr {
     pub fn new(op: Op, dst: Reg, inputs: &[Operand], span: Span) -> Instr {
         Instr {
             handler: Handler::General,
-            spent: [false; 2],
+            spent: Cell::default(),
             immediate: 0,
             dst: dst.into(),
             first: std::array::from_fn(|i| inputs.get(i).copied().unwrap_or(Operand(0))),
@@ -232,6 +233,11 @@ impl Chunk {
             Source::Constant(index) => Some(self.constant(index)),
             Source::Register(_) => None,
         }
+    }
+
+    /// For code in which an operator has called a method, whose result may be an array that others know.
+    pub(crate) fn forget_spent(&self) {
+        self.instrs.iter().for_each(|instr| instr.spent.set([false; 2]));
     }
 
     pub(crate) fn reads_origin(&self) -> bool {

@@ -9,12 +9,14 @@ use crate::{Contract, Function, Gc, Name, Shape, Tags};
 
 #[derive(Clone)]
 pub enum Operation {
-    /// `(x)`. Common: a number, if the result fits.
+    /// `(x)`. Common: a number or a complex one, if the result fits. A struct may have a
+    /// [method](Operation::method) for this and the next.
     Unary(UnaryOp),
-    /// `(a, b)`. Common: two numbers, where [`BinaryOp`] defines a result; `Add` of two strings.
+    /// `(a, b)`. Common: two numbers, complex numbers or bools, where [`BinaryOp`] defines a result;
+    /// `Add` of two strings.
     Binary(BinaryOp),
-    /// `(a, b)`. Common: two numbers, two strings, or two tuples of these. For `Eq` and `Ne` also two bools, structs or
-    /// functions, and nil with anything but an atom or a foreign object.
+    /// `(a, b)`. Common: two numbers, two strings, or two tuples of these. For `Eq` and `Ne` also complex
+    /// numbers, two bools, structs or functions, and nil with anything but an atom or a foreign object.
     Compare(Comparison),
     /// `(x)`: its meaning as a condition, which must be a bool. Common: a bool.
     Truth,
@@ -24,16 +26,17 @@ pub enum Operation {
     /// [`origin`](super::Op::Origin), the error is placed at the call.
     Check(Rc<Contract>),
 
-    /// `(container, key)`. Common: an array, tuple or string with an int in range; a map with a key
+    /// `(container, key)`. Common: an array, tuple, string or tensor with an int in range; a map with a key
     /// that it has.
     Index,
     /// `(container, key, value)`. Common: an array with an int in range; a map with a valid key.
     SetIndex,
-    /// `(matrix, row, column)`. Common: ints in range.
-    Index2,
-    /// `(matrix, row, column, value)`. Common: ints in range, and a number.
-    SetIndex2,
-    /// `(object)`. Common: a struct with that field; the `rows` and `cols` of a matrix.
+    /// `(container, indices…)`, with two or more. Common: a tensor, and an int in range for each axis.
+    At,
+    /// `(container, indices…, value)`. Common: the same, and a value of its kind or a number that converts to it.
+    SetAt,
+    /// `(object)`. Common: a struct with that field; the `rows`, `cols` and `shape` of a tensor;
+    /// the `real` and `imag` of a complex number.
     Field(Name),
     /// `(object, value)`. Common: a struct with that field, whose contract admits the value.
     SetField(Name),
@@ -54,7 +57,7 @@ pub enum Operation {
     RangeBound,
 
     /// `(iterable)`: a *source* for the next two. Common: an array, tuple, range, string or map. The
-    /// fallback gives an array, tuple or range.
+    /// fallback gives an array, tuple, range or tensor.
     Iterate,
     /// `(index, source)`: whether there is such an item. Common: all but a map whose keys have changed.
     HasItem,
@@ -78,11 +81,27 @@ impl Operation {
     pub fn has_result(&self) -> bool {
         !matches!(
             self,
-            Operation::SetIndex
-                | Operation::SetIndex2
-                | Operation::SetField(_)
-                | Operation::Store(_)
+            Operation::SetIndex | Operation::SetAt | Operation::SetField(_) | Operation::Store(_)
         )
+    }
+
+    /// The name of the method by which a struct defines this operation. The first input's struct is asked, and
+    /// then the second's. Either method gets the inputs in their order.
+    #[inline]
+    pub fn method(&self) -> Option<&'static str> {
+        use BinaryOp::*;
+        Some(match self {
+            Operation::Unary(UnaryOp::Neg) => "unary -",
+            Operation::Binary(Add) => "+",
+            Operation::Binary(Sub) => "-",
+            Operation::Binary(Mul) => "*",
+            Operation::Binary(Div) => "/",
+            Operation::Binary(FloorDiv) => "//",
+            Operation::Binary(Mod) => "%",
+            Operation::Binary(Pow) => "**",
+            Operation::Binary(MatMul) => "@",
+            _ => return None,
+        })
     }
 
     /// Whether it can take `count` inputs.
@@ -97,8 +116,9 @@ impl Operation {
             NewEnv { .. } | NewClosure { .. } | Load(_) => count == 1,
             Binary(_) | Compare(_) | Index | SetField(_) | NewRange { .. } => count == 2,
             HasItem | Item | Store(_) => count == 2,
-            SetIndex | Index2 => count == 3,
-            SetIndex2 => count == 4,
+            SetIndex => count == 3,
+            At => count >= 3,
+            SetAt => count >= 4,
             CallC(function) => count == function.signature.parameters.len(),
         }
     }
@@ -120,13 +140,14 @@ pub struct Variable {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum UnaryOp {
     Neg,
-    /// Ints only.
+    /// Ints and bools only.
     BitNot,
     /// The nearest float of single precision. Floats only.
     RoundToF32,
 }
 
-/// An int that meets a float becomes a float. A result on two ints must fit.
+/// An int that meets a float becomes a float, and either becomes complex beside a complex number, which has
+/// `Add`, `Sub`, `Mul`, `Div` and `Pow`. A result on two ints must fit.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum BinaryOp {
     Add,
@@ -155,6 +176,7 @@ pub enum BinaryOp {
     Pow,
     /// No common cases.
     MatMul,
+    /// These three take two ints or two bools.
     BitAnd,
     BitOr,
     BitXor,

@@ -151,7 +151,9 @@ pub(super) struct Blocks {
 }
 
 impl Blocks {
-    pub(super) const HOLES: usize = offset_of!(Blocks, holes);
+    pub(super) fn address_of_holes(&mut self) -> u64 {
+        self.holes.as_mut_ptr() as u64
+    }
 
     pub(super) fn new() -> Result<Blocks> {
         Ok(Blocks {

@@ -24,6 +24,7 @@ const USUAL_NURSERY: usize = 4 << 20;
 const SMALLEST_OLD_SPACE: usize = 8 << 20;
 
 /// Decides when to collect, so that the cost per allocated byte stays bounded.
+#[derive(Clone, Copy)]
 pub(super) struct Budget {
     pub(super) limit: Option<usize>,
     pub(super) allocated: u64,
@@ -58,6 +59,12 @@ impl Budget {
 
     pub(super) fn in_use(&self) -> usize {
         self.young.saturating_add(self.old)
+    }
+
+    /// The limit, if `bytes` alone are more than it, or if they and all in use are more than twice it.
+    #[inline]
+    pub(super) fn passed_twice_with(&self, bytes: usize) -> Option<usize> {
+        self.limit.filter(|&limit| bytes > limit || self.in_use().saturating_add(bytes) / 2 > limit)
     }
 
     /// Counts `bytes`, and says whether a collection is due.
@@ -185,9 +192,9 @@ impl Heap {
     /// Makes a collection due if it would cost little beside an object of this size, which is about to be
     /// made. That object can then take the place of a dead one, instead of adding to the peak.
     pub(crate) fn expect(&mut self, bytes: usize) {
-        if self.budget.is_mostly_large(bytes) {
+        if self.space.budget.get().is_mostly_large(bytes) {
             self.large.young_huge_bytes += bytes;
-            self.wants_collection = true;
+            self.space.wants_collection.set(true);
         }
     }
 
@@ -198,22 +205,22 @@ impl Heap {
         stacks: &[&[u64]],
         roots: impl FnOnce(&mut Tracer),
     ) -> Option<Stop> {
-        let budget = &self.budget;
+        let (space, mut budget) = (self.space.clone(), self.space.budget.get());
         let full = budget.old > budget.old_space
             || budget.is_mostly_large(self.large.young_huge_bytes)
             || budget.is_over_limit()
             || self.abandoned > 0
-            || self.blocks.is_exhausted()
-            || (self.stressed && budget.collections % 4 == 3);
-        self.budget.allocated -= self.blocks.unused_bytes() as u64;
-        self.blocks.close_holes();
+            || space.is_exhausted()
+            || (space.stressed && budget.collections % 4 == 3);
+        budget.allocated -= space.blocks(|blocks| blocks.unused_bytes()) as u64;
+        space.blocks(|blocks| blocks.close_holes());
 
         // The old marks tell objects from garbage, so this comes before they are cleared.
         let words = stacks.iter().copied().flatten();
         let pinned: Vec<_> = words.filter_map(|&word| self.find(word)).collect();
         if full {
             self.colour = self.colour.wrapping_add(1).max(1);
-            self.blocks.unmark_all();
+            space.blocks(|blocks| blocks.unmark_all());
             self.remembered.clear();
             self.old_owners = 0;
         }
@@ -237,14 +244,15 @@ impl Heap {
         self.characters.iter().for_each(|&character| tracer.object(character));
         self.roots.retain(|root| root.upgrade().inspect(|root| tracer.value(root.get())).is_some());
         roots(&mut tracer);
-        if self.stressed && self.budget.collections % 11 >= 9 {
-            tracer.advance(self.budget.collections as usize % 300);
+        if space.stressed && budget.collections % 11 >= 9 {
+            tracer.advance(budget.collections as usize % 300);
             tracer.has_given_up = true;
         }
         while !tracer.has_given_up && tracer.advance(BETWEEN_POLLS) && !tracer.gives_up() {}
         if tracer.has_given_up {
-            self.blocks.set_aside();
-            self.budget.collections += 1;
+            space.blocks(|blocks| blocks.set_aside());
+            budget.collections += 1;
+            space.budget.set(budget);
             self.abandoned += 1;
             return tracer.is_starved.then(|| Stop::Memory("out of memory".into()));
         }
@@ -254,14 +262,15 @@ impl Heap {
             self.literals.retain(|_, text| text.erase().has_colour(tracer.colour));
         }
         self.release_dead_owners();
-        self.blocks.sweep(self.stressed);
-        let survived = tracer.marked_bytes + self.large.sweep(self.colour, full, self.stressed);
+        space.blocks(|blocks| blocks.sweep(space.stressed));
+        let survived = tracer.marked_bytes + self.large.sweep(self.colour, full, space.stressed);
         let traced = tracer.marked_bytes + tracer.visited * size_of::<Value>();
-        self.budget.settle(full, survived, traced, scanned);
-        self.wants_collection = self.stressed;
-        match self.budget.limit {
-            Some(limit) if self.budget.is_over_limit() => Some(Stop::Memory(limit_message(limit))),
-            _ => self.blocks.is_exhausted().then(|| Stop::Memory("out of memory".into())),
+        budget.settle(full, survived, traced, scanned);
+        space.budget.set(budget);
+        space.wants_collection.set(space.stressed);
+        match budget.limit {
+            Some(limit) if budget.is_over_limit() => Some(Stop::Memory(limit_message(limit))),
+            _ => space.is_exhausted().then(|| Stop::Memory("out of memory".into())),
         }
     }
 
@@ -270,7 +279,7 @@ impl Heap {
         if word < 1 << 16 {
             return None;
         }
-        let address = self.blocks.find(word).or_else(|| self.large.find(word))?;
+        let address = self.space.blocks(|it| it.find(word)).or_else(|| self.large.find(word))?;
         // SAFETY: both spaces answer only with the start of an object.
         Some(unsafe { Gc::from_address(address) })
     }

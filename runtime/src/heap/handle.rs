@@ -16,10 +16,11 @@ pub enum Kind {
     Env,
     Closure,
     Range,
+    Complex,
     MapCursor,
     Array,
     Map,
-    Matrix,
+    Tensor,
     Str,
     /// The items of an array or map that has outgrown its own cell.
     Storage,

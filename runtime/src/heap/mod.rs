@@ -15,10 +15,10 @@ mod collect;
 mod handle;
 mod large;
 pub(crate) mod native_stack;
+mod space;
 mod strides;
 
 use std::cell::Cell;
-use std::mem::offset_of;
 use std::rc::{Rc, Weak};
 
 use rustc_hash::FxHashMap;
@@ -28,15 +28,15 @@ pub use collect::Tracer;
 pub use handle::Gc;
 pub(crate) use handle::{Header, Kind, Object};
 
+pub(crate) use space::Space;
 pub use strides::STRIDE;
 
 use crate::object::{Sites, Str};
 use crate::{Error, ErrorKind, Result, Stop, Stopper, Value, address_space};
-use blocks::Blocks;
 use large::LargeObjects;
 
 pub struct Heap {
-    blocks: Blocks,
+    pub(crate) space: Rc<Space>,
     large: LargeObjects,
     /// The colour of marked objects. A full collection takes the next, which unmarks them all at once.
     colour: u8,
@@ -54,11 +54,7 @@ pub struct Heap {
     literals: FxHashMap<Box<str>, Gc<Str>>,
     has_young_literals: bool,
     pub(crate) sites: Sites,
-    budget: collect::Budget,
     stopper: Stopper,
-    wants_collection: bool,
-    /// Collect at every safepoint, and poison what is freed.
-    stressed: bool,
 }
 
 /// Keeps a value alive for as long as it, or a clone of it, exists.
@@ -73,12 +69,9 @@ impl Root {
 }
 
 impl Heap {
-    /// Where the [`Hole`] of each size class is, for machine code to allocate from.
-    pub(crate) const HOLES: usize = offset_of!(Heap, blocks) + Blocks::HOLES;
-
     pub(crate) fn new(limit: Option<usize>, stressed: bool, stopper: Stopper) -> Result<Heap> {
         let mut heap = Heap {
-            blocks: Blocks::new()?,
+            space: Rc::new(Space::new(limit, stressed, stopper.clone())?),
             large: LargeObjects::default(),
             colour: 1,
             abandoned: 0,
@@ -90,13 +83,15 @@ impl Heap {
             literals: FxHashMap::default(),
             has_young_literals: false,
             sites: Sites::default(),
-            budget: collect::Budget::new(limit),
             stopper,
-            wants_collection: stressed,
-            stressed,
         };
         heap.characters = Str::ascii_characters(&mut heap)?;
         Ok(heap)
+    }
+
+    /// Where the [`Hole`] of each size class is, for machine code to allocate from.
+    pub(crate) fn holes(&self) -> u64 {
+        self.space.blocks(|blocks| blocks.address_of_holes())
     }
 
     pub fn root(&mut self, value: Value) -> Root {
@@ -132,14 +127,14 @@ impl Heap {
         if address_space::is_short_after(bytes) {
             return Err(Error::out_of_memory());
         }
-        self.note_allocated(bytes);
+        self.space.note_allocated(bytes);
         Ok(())
     }
 
     /// Counts memory that a new object already owns, and that is therefore too late to refuse. If it is too
     /// much, the script stops at its next safepoint.
     pub(crate) fn adopt(&mut self, bytes: usize) {
-        self.note_allocated(bytes);
+        self.space.note_allocated(bytes);
         if address_space::is_short_after(bytes) && address_space::is_nearly_gone() {
             self.stopper.stop(Stop::Memory("out of memory".into()));
         }
@@ -147,21 +142,21 @@ impl Heap {
 
     /// The bytes allocated since the engine was made.
     pub fn allocated_bytes(&self) -> u64 {
-        self.budget.allocated - self.blocks.unused_bytes() as u64
+        self.space.budget.get().allocated - self.space.blocks(|it| it.unused_bytes()) as u64
     }
 
     pub(crate) fn collections(&self) -> u64 {
-        self.budget.collections
+        self.space.budget.get().collections
     }
 
     #[inline]
     pub(crate) fn wants_collection(&self) -> bool {
-        self.wants_collection
+        self.space.wants_collection.get()
     }
 
     #[inline]
     pub(crate) fn is_over_limit(&self) -> bool {
-        self.budget.is_over_limit()
+        self.space.budget.get().is_over_limit()
     }
 
     pub(crate) fn characters(&self) -> &[Gc<Str>] {
@@ -190,20 +185,16 @@ impl Heap {
 
     #[inline]
     fn alloc_in<T: Object>(&mut self, class: SizeClass, object: T) -> Gc<T> {
-        loop {
-            if let Some(cell) = self.blocks.take(class) {
-                // SAFETY: the cell is unused, aligned, and of a class that fits `T`.
-                return unsafe { self.place(cell, object) };
-            }
-            self.refill(class);
-        }
+        let cell = self.space.take(class);
+        // SAFETY: the cell is unused, aligned, and of a class that fits `T`.
+        unsafe { self.place(cell, object) }
     }
 
     #[inline(never)]
     fn alloc_large<T: Object>(&mut self, object: T, size: usize) -> Result<Gc<T>> {
         self.check_room(size)?;
         let cell = self.large.take(size).ok_or_else(Error::out_of_memory)?;
-        self.note_allocated(size);
+        self.space.note_allocated(size);
         // SAFETY: the memory is fresh, aligned, and at least as large as `T`.
         let object = unsafe { self.place(cell, object) };
         object.header().set_large();
@@ -225,31 +216,14 @@ impl Heap {
         object
     }
 
-    /// Gives `class` a hole with room for at least one object.
-    #[cold]
-    pub(crate) fn refill(&mut self, class: SizeClass) {
-        let bytes = self.blocks.refill(class, self.stressed);
-        self.note_allocated(bytes);
-    }
-
-    fn note_allocated(&mut self, bytes: usize) {
-        self.wants_collection |= self.budget.spend(bytes) || self.blocks.is_exhausted();
-    }
-
     /// Refuses memory that no collection could make room for. Garbage is not known between
     /// safepoints, so there the heap may grow to twice its limit.
     pub fn check_room(&self, bytes: usize) -> Result<()> {
-        if self.blocks.is_exhausted() {
+        if self.space.is_exhausted() {
             return Err(Error::out_of_memory());
         }
-        match self.budget.limit {
-            Some(limit)
-                if bytes > limit || self.budget.in_use().saturating_add(bytes) / 2 > limit =>
-            {
-                Err(Error::of_kind(ErrorKind::Memory, limit_message(limit)))
-            }
-            _ => Ok(()),
-        }
+        let passed = self.space.budget.get().passed_twice_with(bytes);
+        passed.map_or(Ok(()), |limit| Err(Error::of_kind(ErrorKind::Memory, limit_message(limit))))
     }
 
     /// The write barrier: `value` was stored in `object`.

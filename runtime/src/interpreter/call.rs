@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::bytecode::{CallSite, Feedback, Instr};
+use crate::bytecode::{CallSite, Feedback, Instr, Operation};
 use crate::object::ArraySite;
 use crate::ops::Intrinsic;
 use crate::{
@@ -91,6 +91,33 @@ pub(crate) fn begin_call(
         .map_err(|it| refuse(callee, it))
 }
 
+/// If an input is a struct that [defines](Operation::method) `operation`, leaves that call waiting at the top of
+/// the value stack, and says so.
+#[inline]
+pub(crate) fn begin_operator(
+    vm: &mut Vm,
+    caller: &Function,
+    instr: &Instr,
+    operation: &Operation,
+    inputs: &[Value],
+) -> Result<bool> {
+    let Some(name) = operation.method() else { return Ok(false) };
+    let mut method = None;
+    for shape in inputs.iter().filter_map(|input| Some(input.as_struct()?.shape())) {
+        if instr.feedback.note_for(shape).is_none() {
+            caller.code().forget_spent();
+            instr.feedback.saw_target(&mut vm.heap, caller, shape, 0);
+        }
+        method = method.or_else(|| shape.method_named(name));
+    }
+    let Some(method) = method else { return Ok(false) };
+    let arity = method.as_closure().map(|closure| closure.function().plain_arity.get() as usize);
+    assert_eq!(arity, Some(inputs.len()), "an operator's method takes exactly its operands");
+    instr.feedback.saw_inputs(inputs);
+    vm.origin = instr.span.to_bits();
+    wait(vm, method, inputs).map(|()| true)
+}
+
 /// Starts a call that Rust makes.
 #[inline]
 pub(crate) fn begin_host_call(vm: &mut Vm, callee: Value, arguments: &[Value]) -> Result<Called> {
@@ -125,7 +152,7 @@ fn dispatch(
     let mut bound = Values::new();
     let mut arguments = arguments;
     let count = signature.parameters.len();
-    if names.is_empty() && arguments.len() >= count && signature.rest {
+    if names.is_empty() && arguments.len() >= count && signature.rest && signature.by_name == 0 {
         if function.builtin().is_none() {
             bound.extend_from_slice(&arguments[..count]);
             bound.push(Array::new(&mut vm.heap, &arguments[count..])?.into());

@@ -9,6 +9,7 @@ use super::call::{NOT_A_METHOD, call_builtin};
 use super::link::MOST_ARGUMENTS;
 use super::{Frame, Outcome, general};
 use crate::bytecode::{BinaryOp, Comparison, Handler, Instr, Op, Operand, Operation, UnaryOp};
+use crate::object::ArrayKind;
 use crate::{Env, Function, Gc, Heap, Key, Map, Result, Struct, Tag, Tags, Value, Vm, ops};
 
 /// The top frame's state, which the loop keeps in machine registers.
@@ -266,7 +267,10 @@ pub(super) fn run(vm: &mut Vm, floor: usize) -> Result<Outcome> {
                 let (container, key) = (at.input(0), at.input(1));
                 if let (Some(array), Some(index)) = (container.as_array(), key.as_int()) {
                     seen.will_read(&mut vm.heap, &array);
-                    if let Some(item) = array.get(index as usize) {
+                    // A complex item is boxed, and only the general step collects.
+                    if (array.kind() != ArrayKind::Complexes || !vm.heap.wants_collection())
+                        && let Some(item) = array.get(index as usize)
+                    {
                         seen.saw_pair(Tag::Array, Tag::Int);
                         seen.saw_array(array.kind());
                         loaded!(item)
@@ -295,9 +299,13 @@ pub(super) fn run(vm: &mut Vm, floor: usize) -> Result<Outcome> {
                     next!()
                 }
             }
-            Handler::Index2 => {
-                if let Some(item) = ops::index2(at.input(0), at.input(1), at.input(2)) {
-                    seen.saw_pair(Tag::Matrix, Tag::Int);
+            Handler::At => {
+                if let Some(matrix) = at.input(0).as_tensor()
+                    && let Some(position) = matrix.position(&[at.input(1), at.input(2)])
+                    && let Ok(item) = matrix.item(position).immediate()
+                {
+                    seen.saw_pair(Tag::Tensor, Tag::Int);
+                    seen.saw_array(matrix.storage());
                     loaded!(item)
                 }
             }

@@ -6,9 +6,9 @@ use crate::bytecode::{Instr, Op, Operation};
 use crate::object::{ArrayKind, ArraySite};
 use crate::{Function, Result, Span, Tag, Tags, Value, Vm, jit, ops};
 
-pub(crate) use super::call::call_builtin;
+pub(crate) use super::call::{begin_operator, call_builtin};
 
-pub(crate) const OVERWRITABLE: Tags = Tags::ARRAY.or(Tags::MATRIX);
+pub(crate) const OVERWRITABLE: Tags = Tags::ARRAY.or(Tags::TENSOR);
 
 /// Performs `operation` for `instr` of `function`, with its fallback, and records what it saw.
 pub(crate) fn apply(
@@ -31,6 +31,8 @@ pub(crate) fn apply(
     {
         let note = object.shape().field(name).and_then(|field| field_note(&object.shape(), field));
         feedback.saw_target(&mut vm.heap, function, object.shape(), note.unwrap_or(NOT_A_METHOD));
+    } else if let (Operation::Field(_), Some(tensor)) = (operation, first.as_tensor()) {
+        feedback.saw_length(tensor.shape().len());
     }
 
     if let (Operation::Compare(_), &[a, b]) = (operation, inputs) {
@@ -72,7 +74,7 @@ fn on_vectors(
     if let Some(vector) = result.and_then(Value::as_array) {
         instr.feedback.saw_pair(a.tag(), b.tag());
         instr.feedback.saw_result(Tag::Array);
-        instr.feedback.saw_vector(vector.len());
+        instr.feedback.saw_length(vector.len());
         inputs.iter().for_each(|&input| instr.feedback.saw_items_of(input));
     }
     Ok(result)
@@ -91,7 +93,7 @@ pub(crate) fn apply_once(
         value.is(OVERWRITABLE) && value.as_array().is_none_or(|it| it.len() > ops::vectors::LONGEST)
     };
     if let (&Operation::Binary(op), &[a, b]) = (operation, inputs)
-        && let Some(spent) = (0..2).find(|&i| instr.spent[i] && is_long(inputs[i]))
+        && let Some(spent) = (0..2).find(|&i| instr.spent.get()[i] && is_long(inputs[i]))
         && function.code().language.overwrite(vm, op, [a, b], spent)?
     {
         instr.feedback.saw_inputs(inputs);
@@ -111,13 +113,13 @@ fn fall_back(
     inputs: &[Value],
 ) -> Result<Value> {
     if let Operation::Binary(_) = operation {
-        let count = |it: &Value| {
-            it.as_array().map(|it| it.len()).or(it.as_matrix().map(|it| it.rows() * it.cols()))
-        };
+        let count =
+            |it: &Value| it.as_array().map(|it| it.len()).or(it.as_tensor().map(|it| it.len()));
         // The result is likely to be as large, and nothing has been done since the last safepoint.
         vm.heap.expect(inputs.iter().filter_map(count).max().unwrap_or(0) * size_of::<f64>());
         vm.safepoint();
     }
+    vm.origin = instr.span.to_bits();
     let result = function.code().language.fallback(vm, operation, inputs);
     instr.feedback.unpredictable.update(|before| before || result.is_ok());
     result.map_err(|error| match (operation, inputs) {
@@ -164,7 +166,12 @@ pub(super) fn step(vm: &mut Vm, floor: usize) -> Result<Option<Outcome>> {
     }
     let result = match &instr.op {
         Op::Move => inputs[0],
-        Op::Apply(operation) => apply_once(vm, &frame.function, instr, operation, &inputs)?,
+        Op::Apply(operation) => {
+            if call::begin_operator(vm, &frame.function, instr, operation, &inputs)? {
+                return transfer(vm, floor);
+            }
+            apply_once(vm, &frame.function, instr, operation, &inputs)?
+        }
         Op::Origin => Value::int(vm.origin as i64),
         Op::Call(site) => match call::begin_call(vm, &frame.function, instr, site, &inputs)? {
             Called::Finished(result) => return Ok(deliver(vm, floor, result)),

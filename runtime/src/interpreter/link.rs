@@ -68,7 +68,7 @@ fn for_operation(instr: &Instr, operation: &Operation) -> Option<(Handler, i32)>
         Operation::Binary(BinaryOp::Shr) => Handler::Shr,
         Operation::Binary(BinaryOp::UShr) => Handler::UShr,
         Operation::Binary(_) => Handler::Binary,
-        Operation::Index2 => Handler::Index2,
+        Operation::At if instr.inputs.len() == 3 => Handler::At,
         Operation::Compare(_) => Handler::Compare,
         Operation::Check(contract) => {
             return Some((Handler::Check, contract.rule.sufficient_tags().0.into()));

@@ -115,7 +115,7 @@ impl Addresses {
         let in_jit = |offset: usize| base + (offset_of!(Vm, jit) + offset) as u64;
         Addresses {
             vm: base,
-            holes: base + Vm::HOLES as u64,
+            holes: vm.heap.holes(),
             top: base + Vm::TOP as u64,
             origin: base + Vm::ORIGIN as u64,
             random: base + offset_of!(Vm, random) as u64,

@@ -47,7 +47,8 @@ pub(super) extern "C" fn generic(
     Returned::of(vm, result)
 }
 
-/// As [`generic`], for an operation that no exit will have the interpreter repeat.
+/// As [`generic`], for an operation that no exit will have the interpreter repeat. It may call a struct's
+/// method.
 pub(super) extern "C" fn generic_once(
     vm: &mut Vm,
     function: &Function,
@@ -55,11 +56,17 @@ pub(super) extern "C" fn generic_once(
     first: *const Value,
 ) -> Returned {
     let (instr, inputs) = instruction(function, pc, first);
-    let Op::Apply(operation @ Operation::Binary(_)) = &instr.op else {
+    let Op::Apply(operation @ (Operation::Binary(_) | Operation::Unary(_))) = &instr.op else {
         return generic(vm, function, pc, first);
     };
     vm.safepoint();
-    let result = general::apply_once(vm, function, instr, operation, inputs);
+    let result =
+        general::begin_operator(vm, function, instr, operation, inputs).and_then(|is_call| {
+            match is_call {
+                true => interpreter::complete_call(vm),
+                false => general::apply_once(vm, function, instr, operation, inputs),
+            }
+        });
     Returned::of(vm, result)
 }
 
@@ -211,7 +218,7 @@ pub(super) extern "C" fn resume(vm: &mut Vm, table: *const ExitTable, word: u64)
 
 pub(super) extern "C" fn refill(vm: &mut Vm, size: usize) {
     vm.safepoint();
-    SizeClass::of(size).into_iter().for_each(|class| vm.heap.refill(class));
+    SizeClass::of(size).into_iter().for_each(|class| vm.heap.space.refill(class));
 }
 
 pub(super) extern "C" fn remember(vm: &mut Vm, object: Gc<Header>) {

@@ -1,31 +1,51 @@
-//! Computing new floats straight from existing ones, with no copy and no clearing in between.
+//! The unboxed items of arrays and tensors as slices, and computing new ones straight from those, with no
+//! copy and no clearing in between.
 
 use std::mem::MaybeUninit;
 
-use crate::{Array, Gc, Heap, ItemsMut, Matrix, Result, STRIDE, Value};
+use super::{ArrayKind, Item};
+use crate::{Array, Gc, Heap, Result, STRIDE, Tensor, Value};
 
-/// The uninitialised items of a new array or matrix. What is not written becomes zero.
-pub struct FreshFloats<'a> {
-    items: &'a mut [MaybeUninit<f64>],
+/// The uninitialised items of a new array or tensor. What is not written becomes zero.
+pub struct Fresh<'a, T> {
+    items: &'a mut [MaybeUninit<T>],
     written: usize,
     heap: &'a Heap,
 }
 
-impl FreshFloats<'_> {
-    /// Appends as many of `floats` as there is room for, unless the script must stop.
-    pub fn extend(&mut self, floats: impl IntoIterator<Item = f64>) {
-        let mut floats = floats.into_iter();
-        while !self.is_stopped() && self.extend_briefly(floats.by_ref().take(STRIDE)) == STRIDE {}
+impl<T: Item> Fresh<'_, T> {
+    /// Appends as many of `items` as there is room for, unless the script must stop.
+    pub fn extend(&mut self, items: impl IntoIterator<Item = T>) {
+        let mut items = items.into_iter();
+        while !self.is_stopped() && self.extend_briefly(items.by_ref().take(STRIDE)) == STRIDE {}
+    }
+
+    /// As [`extend`](Self::extend), and as fast as memory can be copied.
+    pub fn extend_from_slice(&mut self, items: &[T]) {
+        for part in self.heap.until_stopped(items) {
+            self.extend_briefly(part.iter().copied());
+        }
     }
 
     /// As [`extend`](Self::extend) for a stride at most, and gives their number. A loop over slices here
     /// is vectorised.
     #[inline(always)]
-    pub fn extend_briefly(&mut self, floats: impl IntoIterator<Item = f64>) -> usize {
-        let items = self.items[self.written..].iter_mut();
-        let count = items.zip(floats).map(|(item, float)| item.write(float)).count();
+    pub fn extend_briefly(&mut self, items: impl IntoIterator<Item = T>) -> usize {
+        let mut count = 0;
+        for (place, item) in self.items[self.written..].iter_mut().zip(items) {
+            place.write(item);
+            count += 1;
+        }
         self.written += count;
         count
+    }
+
+    /// As [`extend_briefly`](Self::extend_briefly), for `count` items that there is room for.
+    #[inline(always)]
+    pub fn extend_by_index(&mut self, count: usize, mut item: impl FnMut(usize) -> T) {
+        let places = &mut self.items[self.written..][..count];
+        (0..count).for_each(|index| _ = places[index].write(item(index)));
+        self.written += count;
     }
 
     fn is_stopped(&self) -> bool {
@@ -33,67 +53,89 @@ impl FreshFloats<'_> {
     }
 
     /// # Safety
-    /// `first` must point to room for `count` floats, which nothing else refers to.
-    pub(super) unsafe fn fill(
+    /// `first` must point to room for `count` items, which nothing else refers to.
+    unsafe fn fill(
         heap: &Heap,
-        first: *mut f64,
+        first: *mut u8,
         count: usize,
-        fill: impl FnOnce(&Heap, &mut FreshFloats),
+        fill: impl FnOnce(&Heap, &mut Fresh<T>),
     ) -> Result<()> {
         // SAFETY: by this function's contract.
         let items = unsafe { std::slice::from_raw_parts_mut(first.cast(), count) };
-        let mut fresh = FreshFloats { items, written: 0, heap };
+        let mut fresh = Fresh { items, written: 0, heap };
         fill(heap, &mut fresh);
         // If `fill` gave up, the request still waits.
         heap.check_stop()?;
         let rest = &mut fresh.items[fresh.written..];
-        heap.in_strides(rest.len(), |part| rest[part].fill(MaybeUninit::new(0.0)))
+        heap.in_strides(rest.len(), |part| rest[part].fill(MaybeUninit::new(T::default())))
     }
 }
 
+/// The items of an array or a tensor that stores them as `T`. With `or_mixed`, floats may stand for ints.
+#[inline]
+fn stored_as<T: Item>(holder: Value, or_mixed: bool) -> Option<*mut [T]> {
+    let (kind, first, len) = match holder.as_array() {
+        Some(array) => (array.kind(), array.first_item(), array.len()),
+        None => holder.as_tensor().map(|it| (it.storage(), it.first_item(), it.len()))?,
+    };
+    let kind = if or_mixed && kind == ArrayKind::Mixed { ArrayKind::Floats } else { kind };
+    // An array with no items may be of any kind.
+    (kind == T::KIND.into() || len == 0)
+        .then(|| std::ptr::slice_from_raw_parts_mut(first.cast(), len))
+}
+
 impl Heap {
-    /// The items of two different arrays or matrices that are stored as floats. The first are to be changed,
-    /// so none of them may stand for an int.
-    pub fn floats_apart(&mut self, first: Value, second: Value) -> Option<(&mut [f64], &[f64])> {
-        let mut floats = |value: Value, may_be_mixed| match (value.as_array(), value.as_matrix()) {
-            (Some(array), _) => match array.items_mut(self) {
-                ItemsMut::Floats(floats) => Some(std::ptr::from_mut(floats)),
-                ItemsMut::Mixed { floats, .. } if may_be_mixed => Some(std::ptr::from_mut(floats)),
-                _ => None,
-            },
-            (_, matrix) => Some(std::ptr::from_mut(matrix?.items_mut(self))),
-        };
-        let both = (floats(first, false)?, floats(second, true).filter(|_| first != second)?);
+    /// The items of an array or a tensor, if it stores them as `T`. A mixed array stores floats.
+    #[inline]
+    pub fn unboxed<T: Item>(&self, holder: Value) -> Option<&[T]> {
+        // SAFETY: nothing changes or frees the items without `&mut Heap`.
+        stored_as(holder, true).map(|items| unsafe { &*items })
+    }
+
+    /// As [`unboxed`](Self::unboxed), to be changed. A mixed array gives none.
+    #[inline]
+    pub fn unboxed_mut<T: Item>(&mut self, holder: Value) -> Option<&mut [T]> {
+        // SAFETY: no other slice can borrow the heap.
+        stored_as(holder, false).map(|items| unsafe { &mut *items })
+    }
+
+    /// Both of those at once, for two different objects.
+    pub fn unboxed_apart<T: Item>(
+        &mut self,
+        target: Value,
+        source: Value,
+    ) -> Option<(&mut [T], &[T])> {
+        let both =
+            (stored_as(target, false)?, stored_as(source, true).filter(|_| target != source)?);
         // SAFETY: two objects share no items, and these stay as they are while the heap is borrowed.
         Some(unsafe { (&mut *both.0, &*both.1) })
     }
 }
 
 impl Array {
-    /// An array of `len` floats. `fill` gets the heap, to read other objects' items with.
-    pub fn from_fn_floats(
+    /// An array of `len` items. `fill` gets the heap, to read other objects' items with.
+    pub fn from_fn<T: Item>(
         heap: &mut Heap,
         len: usize,
-        fill: impl FnOnce(&Heap, &mut FreshFloats),
+        fill: impl FnOnce(&Heap, &mut Fresh<T>),
     ) -> Result<Gc<Array>> {
-        let array = Array::unfilled(heap, super::ArrayKind::Floats, len, len)?;
-        // SAFETY: the array's items follow it, and it is not yet known to anything else.
-        unsafe { FreshFloats::fill(heap, array.tail(), len, fill) }?;
+        let array = Array::unfilled(heap, T::KIND.into(), len, len)?;
+        // SAFETY: the array has room for its items, and is not yet known to anything else.
+        unsafe { Fresh::fill(heap, array.first_item(), len, fill) }?;
         Ok(array)
     }
 }
 
-impl Matrix {
-    /// As [`Array::from_fn_floats`], in row order.
-    pub fn from_fn_floats(
+impl Tensor {
+    /// As [`Array::from_fn`], in row order. The shape has from two to [`MOST_AXES`](Self::MOST_AXES) lengths.
+    pub fn from_fn<T: Item>(
         heap: &mut Heap,
-        rows: usize,
-        cols: usize,
-        fill: impl FnOnce(&Heap, &mut FreshFloats),
-    ) -> Result<Gc<Matrix>> {
-        let matrix = Matrix::unfilled(heap, rows, cols)?;
-        // SAFETY: the matrix's items follow it, and it is not yet known to anything else.
-        unsafe { FreshFloats::fill(heap, matrix.tail(), rows * cols, fill) }?;
-        Ok(matrix)
+        shape: &[usize],
+        fill: impl FnOnce(&Heap, &mut Fresh<T>),
+    ) -> Result<Gc<Tensor>> {
+        let tensor = Tensor::unfilled(heap, T::KIND.into(), shape)?;
+        // SAFETY: the tensor has room for its items, and is not yet known to anything else.
+        unsafe { Fresh::fill(heap, tensor.first_item(), tensor.len(), fill) }?;
+        Ok(tensor)
     }
 }

@@ -1,30 +1,34 @@
 //! The objects of the heap. Each has one layout, which the interpreter and machine code both use.
 
 mod array;
+mod complex;
 mod fill;
 mod foreign;
 mod function;
+mod item;
 mod map;
-mod matrix;
 mod range;
 mod record;
 mod shape;
 mod storage;
 mod string;
+mod tensor;
 
 pub use array::{Array, Items, ItemsMut};
 pub(crate) use array::{ArrayKind, ArrayKinds, ArraySite, Recoding, Sites, mixed};
-pub use fill::FreshFloats;
+pub use complex::Complex;
+pub use fill::Fresh;
 pub use foreign::{Foreign, ForeignData};
 pub use function::Function;
+pub use item::{Item, ItemKind, Scalar};
 pub(crate) use map::{Entry, MapCursor};
 pub use map::{Key, Map};
-pub use matrix::Matrix;
 pub use range::Range;
 pub(crate) use record::Record;
 pub use record::{Closure, Env, Struct, Tuple};
 pub use shape::{Member, Shape};
 pub use string::Str;
+pub use tensor::Tensor;
 
 use crate::heap::{Gc, Header, Kind, Tracer};
 
@@ -45,7 +49,7 @@ pub(crate) fn trace(object: Gc<Header>, tracer: &mut Tracer) {
             Kind::Shape => Gc::<Shape>::from_address(address).trace(tracer),
             Kind::Function => Gc::<Function>::from_address(address).trace(tracer),
             Kind::Foreign => Gc::<Foreign>::from_address(address).trace(tracer),
-            Kind::Range | Kind::Matrix | Kind::Text => {}
+            Kind::Range | Kind::Complex | Kind::Tensor | Kind::Text => {}
         }
     }
 }

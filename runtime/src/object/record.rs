@@ -9,7 +9,7 @@
 //! | [`Tuple`] | none | the items |
 //! | [`Env`] | the enclosing environment | the captured variables |
 //! | [`Closure`] | its environment | its function |
-//! | [`Range`](super::Range), [`MapCursor`](super::MapCursor) | none | see there |
+//! | [`Range`](super::Range), [`Complex`](super::Complex), [`MapCursor`](super::MapCursor) | none | see there |
 
 use std::cell::Cell;
 use std::mem::offset_of;
@@ -52,6 +52,11 @@ impl Record {
 
     pub(crate) const fn slot_offset(slot: u32) -> i32 {
         size_of::<Record>() as i32 + slot as i32 * Value::SIZE
+    }
+
+    /// The fixed part of a record that has no link.
+    pub(super) fn unlinked(header: Header) -> Record {
+        Record { header, link: None }
     }
 
     #[inline]
@@ -97,6 +102,7 @@ impl Record {
             Kind::Tuple => Record::alloc::<Tuple>(heap, link, count, slot)?.into(),
             Kind::Closure => Record::alloc::<Closure>(heap, link, count, slot)?.into(),
             Kind::Range => Record::alloc::<super::Range>(heap, link, count, slot)?.into(),
+            Kind::Complex => Record::alloc::<super::Complex>(heap, link, count, slot)?.into(),
             _ => Record::alloc::<Env>(heap, link, count, slot)?.into(),
         })
     }
@@ -105,7 +111,12 @@ impl Record {
         let is_record = |it: &Gc<Header>| {
             matches!(
                 it.kind(),
-                Kind::Struct | Kind::Tuple | Kind::Closure | Kind::Range | Kind::Env
+                Kind::Struct
+                    | Kind::Tuple
+                    | Kind::Closure
+                    | Kind::Range
+                    | Kind::Complex
+                    | Kind::Env
             )
         };
         // SAFETY: objects of these kinds are records.

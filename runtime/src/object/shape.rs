@@ -75,6 +75,10 @@ impl Shape {
         self.methods.borrow()[index].1
     }
 
+    pub(crate) fn method_named(&self, name: &str) -> Option<Value> {
+        if let Member::Method(index) = self.member(name)? { Some(self.method(index)) } else { None }
+    }
+
     pub fn method_names(&self) -> Vec<Name> {
         self.methods.borrow().iter().map(|(name, _)| name.clone()).collect()
     }

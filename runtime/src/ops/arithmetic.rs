@@ -9,7 +9,8 @@ pub fn unary(op: UnaryOp, x: Value) -> Option<Value> {
         (UnaryOp::Neg, Some(int)) => int.checked_neg().map(Value::int),
         (UnaryOp::Neg, None) => x.as_float().map(|float| Value::float(-float)),
         (UnaryOp::RoundToF32, _) => x.as_float().map(|float| Value::float((float as f32).into())),
-        (UnaryOp::BitNot, int) => int.map(|int| Value::int(!int)),
+        (UnaryOp::BitNot, Some(int)) => Some(Value::int(!int)),
+        (UnaryOp::BitNot, None) => x.as_bool().map(|bool| Value::bool(!bool)),
     }
 }
 
@@ -61,6 +62,16 @@ pub fn int_binary(op: BinaryOp, a: i64, b: i64) -> Option<i64> {
         BinaryOp::Shr => Some(a >> count()?),
         BinaryOp::UShr => Some((a as u64 >> count()?) as i64),
         BinaryOp::Div | BinaryOp::MatMul => None,
+    }
+}
+
+#[inline(always)]
+pub fn bool_binary(op: BinaryOp, a: bool, b: bool) -> Option<bool> {
+    match op {
+        BinaryOp::BitAnd => Some(a & b),
+        BinaryOp::BitOr => Some(a | b),
+        BinaryOp::BitXor => Some(a ^ b),
+        _ => None,
     }
 }
 

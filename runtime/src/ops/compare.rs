@@ -54,6 +54,11 @@ fn compare_simple(comparison: Comparison, a: Value, b: Value) -> Option<bool> {
             _ => comparison.holds(a.as_str(), b.as_str()),
         });
     }
+    if (a.is(Tags::COMPLEX) || b.is(Tags::COMPLEX))
+        && let (Some(a), Some(b), true) = (a.to_complex(), b.to_complex(), comparison.is_equality())
+    {
+        return Some((a == b) == (comparison == Comparison::Eq));
+    }
     let with_nil = (a.is_nil() || b.is_nil()) && !a.is(LANGUAGES_OWN) && !b.is(LANGUAGES_OWN);
     let by_identity = with_nil || (a.tag() == b.tag() && a.is(BY_IDENTITY));
     (comparison.is_equality() && by_identity).then(|| (a == b) == (comparison == Comparison::Eq))

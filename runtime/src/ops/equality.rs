@@ -1,4 +1,4 @@
-//! Structural equality: numbers by exact value; strings, tuples, ranges, arrays, maps and matrices by
+//! Structural equality: numbers by exact value; strings, tuples, ranges, arrays, maps and tensors by
 //! content; everything else by identity.
 //!
 //! It copes with cycles, shared parts and any depth. Objects that are taken to be equal are merged into
@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::compare;
 use crate::bytecode::Comparison;
-use crate::{Error, Key, Matrix, Result, STRIDE, Tags, Value, View, Vm};
+use crate::{Complex64, Error, Item, Key, Result, STRIDE, Scalar, Tags, Tensor, Value, View, Vm};
 
 /// Whether `a` and `b` are equal. It fails if the script must stop meanwhile.
 pub fn equal(vm: &Vm, a: Value, b: Value) -> Result<bool> {
@@ -83,7 +83,7 @@ impl Agenda {
 #[inline]
 fn is_large(value: Value) -> bool {
     const LONGEST_SHORT: usize = 1 << 10;
-    value.is(Tags::TUPLE | Tags::ARRAY | Tags::MAP | Tags::MATRIX)
+    value.is(Tags::TUPLE | Tags::ARRAY | Tags::MAP | Tags::TENSOR)
         || value.as_str().is_some_and(|text| text.len() > LONGEST_SHORT)
 }
 
@@ -122,7 +122,7 @@ fn equal_unless(a: Value, b: Value, gives_up: impl Fn() -> bool) -> Option<bool>
                 a.len() == b.len()
                     && a.iter().all(|(key, a)| other(key).is_some_and(|b| same(a, b)))
             }
-            (View::Matrix(a), View::Matrix(b)) => equal_matrices(&a, &b, &gives_up),
+            (View::Tensor(a), View::Tensor(b)) => equal_tensors(&a, &b, &gives_up),
             _ => equal_leaves(a, b),
         };
         if !equal || gives_up() {
@@ -133,12 +133,14 @@ fn equal_unless(a: Value, b: Value, gives_up: impl Fn() -> bool) -> Option<bool>
     Some(true)
 }
 
-fn equal_matrices(a: &Matrix, b: &Matrix, gives_up: impl Fn() -> bool) -> bool {
-    let agree =
-        |row, col| a.get(row, col) == b.get(row, col) && (col % STRIDE as i64 != 0 || !gives_up());
-    let rows_agree = |row| (0..a.cols() as i64).all(|col| agree(row, col));
-    (a.rows(), a.cols()) == (b.rows(), b.cols())
-        && (a.cols() == 0 || (0..a.rows() as i64).all(rows_agree))
+fn equal_tensors(a: &Tensor, b: &Tensor, gives_up: impl Fn() -> bool) -> bool {
+    let as_complex = |item| (!matches!(item, Scalar::Bool(_))).then(|| Complex64::cast(item));
+    let agree = |a: Scalar, b: Scalar| match (a.immediate(), b.immediate()) {
+        (Ok(a), Ok(b)) => equal_leaves(a, b),
+        _ => as_complex(a) == as_complex(b),
+    };
+    a.shape() == b.shape()
+        && (0..a.len()).all(|i| agree(a.item(i), b.item(i)) && (i % STRIDE != 0 || !gives_up()))
 }
 
 #[inline]

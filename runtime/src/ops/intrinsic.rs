@@ -1,7 +1,7 @@
 //! The built-ins' common cases that the JIT compiles inline.
 
-use super::{exact_int, max, min, order_numbers};
-use crate::{Array, Key, Range, Result, Str, Tags, Value, View, Vm};
+use super::{complex, exact_int, max, min, order_numbers};
+use crate::{Array, Complex, Complex64, Gc, Heap, Key, Range, Result, Str, Tags, Value, View, Vm};
 
 /// Each variant lists its arguments, and the cases that it covers. [`Builtin::run`](crate::Builtin::run)
 /// gets the rest.
@@ -9,11 +9,23 @@ use crate::{Array, Key, Range, Result, Str, Tags, Value, View, Vm};
 pub enum Intrinsic {
     /// `(x)`: anything. The optimiser can neither see through it nor drop it.
     Keep,
+    /// `(x)`: whether it has one of the tags.
+    Is(Tags),
 
     /// `(number)`
     Sqrt,
     /// `(number)`: a pure function of a float.
     Math1(extern "C" fn(f64) -> f64),
+    /// `(number)` or `(complex)`
+    Exp,
+    /// `(number, number)`: the complex number with those parts.
+    Complex,
+    /// `(complex)`
+    Real,
+    /// `(complex)`
+    Imaginary,
+    /// `(complex)`
+    Conjugate,
     /// `(number, number)`: a pure function of two floats.
     Math2(extern "C" fn(f64, f64) -> f64),
     /// `(number, number, number)`
@@ -24,7 +36,7 @@ pub enum Intrinsic {
     ToFloat,
     /// `(number)`: an int, if it fits.
     ToInt(Rounding),
-    /// `(number)`, if the result fits.
+    /// `(number)`, if the result fits, or `(complex)`.
     Abs,
     /// `(number)`: of the same type. Zeros and NaN stay as they are.
     Sign,
@@ -57,7 +69,7 @@ pub enum Intrinsic {
     Prefix,
     /// `(array…)`: the least of their lengths.
     Shortest,
-    /// `(container)`: an array, tuple, string or map.
+    /// `(container)`: an array, tuple, string, map or tensor.
     Len,
     /// `(array, value)`: gives nil.
     Push,
@@ -137,7 +149,25 @@ impl Intrinsic {
                     .transpose()?
                     .map(Value::from)
             }
+            (Intrinsic::Complex, &[re, im]) => (re.to_float().zip(im.to_float()))
+                .map(|(re, im)| Complex::new(heap, Complex64::new(re, im)).into()),
+            (Intrinsic::Is(tags), [x]) => Some(Value::bool(x.is(tags))),
+            (_, [z]) if let Some(z) = z.as_complex() => self.of_complex(heap, z),
             _ => self.read(arguments),
+        })
+    }
+
+    #[inline(never)]
+    fn of_complex(self, heap: &mut Heap, boxed: Gc<Complex>) -> Option<Value> {
+        let z = boxed.get();
+        Some(match self {
+            Intrinsic::Real => Value::float(z.re),
+            Intrinsic::Imaginary => Value::float(z.im),
+            Intrinsic::Abs => Value::float(complex::modulus(z)),
+            Intrinsic::Conjugate => Complex::new(heap, z.conj()).into(),
+            Intrinsic::Exp => Complex::new(heap, complex::exp(z)).into(),
+            Intrinsic::Keep => boxed.into(),
+            _ => return None,
         })
     }
 
@@ -148,6 +178,7 @@ impl Intrinsic {
         Some(match (self, arguments) {
             (Intrinsic::Keep, &[x]) => x,
             (Intrinsic::Sqrt, &[x]) => Value::float(float(x)?.sqrt()),
+            (Intrinsic::Exp, &[x]) => Value::float(complex::real_exp(float(x)?)),
             (Intrinsic::Math1(f), &[x]) => Value::float(f(float(x)?)),
             (Intrinsic::Math2(f), &[x, y]) => Value::float(f(float(x)?, float(y)?)),
             (Intrinsic::Fma, &[x, y, z]) => Value::float(float(x)?.mul_add(float(y)?, float(z)?)),
@@ -185,6 +216,7 @@ impl Intrinsic {
                 View::Tuple(tuple) => tuple.len(),
                 View::Str(text) => text.len(),
                 View::Map(map) => map.len(),
+                View::Tensor(tensor) => tensor.rows(),
                 _ => return None,
             } as i64),
             (Intrinsic::Shortest, [_, ..]) => {

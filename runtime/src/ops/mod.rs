@@ -5,30 +5,35 @@
 
 pub(crate) mod arithmetic;
 mod compare;
+pub mod complex;
 mod equality;
 mod intrinsic;
 pub(crate) mod vectors;
 
-pub use arithmetic::{binary, exact_int, float_binary, int_binary, max, min, unary};
+pub use arithmetic::{binary, bool_binary, exact_int, float_binary, int_binary, max, min, unary};
 pub(crate) use compare::{BY_IDENTITY, LANGUAGES_OWN};
 pub use compare::{compare, order_numbers};
 pub use equality::equal;
 pub(crate) use equality::equal_keys;
 pub use intrinsic::{Intrinsic, Rounding};
 
-use crate::bytecode::{BinaryOp, Operation};
+use crate::bytecode::{BinaryOp, Operation, UnaryOp};
 use crate::object::MapCursor;
 use crate::{
-    Array, Closure, Env, Heap, Key, Map, Range, Result, Str, Struct, Tags, Tuple, Value, View,
+    Array, Closure, Complex, Env, Heap, Key, Map, Range, Result, Str, Struct, Tags, Tensor, Tuple,
+    Value, View,
 };
 
 /// Performs `operation`, or gives `None` if the case is not a common one.
 pub fn apply(heap: &mut Heap, operation: &Operation, inputs: &[Value]) -> Result<Option<Value>> {
     Ok(match (operation, inputs) {
-        (Operation::Unary(op), &[x]) => unary(*op, x),
+        (Operation::Unary(op), &[x]) => match (op, x.as_complex()) {
+            (UnaryOp::Neg, Some(z)) => Some(Complex::new(heap, -z.get()).into()),
+            _ => unary(*op, x),
+        },
         (Operation::Binary(op), &[a, b]) => match (op, a.as_str(), b.as_str()) {
             (BinaryOp::Add, Some(a), Some(b)) => Some(Str::join(heap, a, b)?.into()),
-            _ => binary(*op, a, b),
+            _ => binary(*op, a, b).or_else(|| other_binary(heap, *op, a, b)),
         },
         (Operation::Compare(comparison), &[a, b]) => compare(*comparison, a, b).map(Value::bool),
         (Operation::Truth, &[x]) => x.as_bool().map(Value::bool),
@@ -39,11 +44,15 @@ pub fn apply(heap: &mut Heap, operation: &Operation, inputs: &[Value]) -> Result
         (Operation::SetIndex, &[container, key, value]) => {
             done(set_index(heap, container, key, value)?)
         }
-        (Operation::Index2, &[matrix, row, col]) => index2(matrix, row, col),
-        (Operation::SetIndex2, &[matrix, row, col, value]) => {
-            done(set_index2(heap, matrix, [row, col], value).is_some())
+        (Operation::At, [tensor, indices @ ..]) => {
+            tensor.as_tensor().and_then(|it| Some(it.item(it.position(indices)?).to_value(heap)))
         }
-        (Operation::Field(name), &[object]) => field(object, name),
+        (Operation::SetAt, [tensor, indices @ .., value]) => {
+            let stored =
+                tensor.as_tensor().and_then(|it| it.try_set(heap, it.position(indices)?, *value));
+            done(stored.is_some())
+        }
+        (Operation::Field(name), &[object]) => field(heap, object, name)?,
         (Operation::CallC(function), arguments) => function.call(heap, arguments)?,
         (Operation::SetField(name), &[object, value]) => {
             done(set_field(heap, object, name, value)?)
@@ -92,6 +101,14 @@ pub fn apply(heap: &mut Heap, operation: &Operation, inputs: &[Value]) -> Result
     })
 }
 
+/// Of two bools, or of two numbers of which one is complex.
+fn other_binary(heap: &mut Heap, op: BinaryOp, a: Value, b: Value) -> Option<Value> {
+    if !(a.is(Tags::COMPLEX) || b.is(Tags::COMPLEX)) {
+        return bool_binary(op, a.as_bool()?, b.as_bool()?).map(Value::bool);
+    }
+    Some(Complex::new(heap, complex::binary(op, a.to_complex()?, b.to_complex()?)?).into())
+}
+
 /// The outcome of an operation that has no result.
 fn done(common: bool) -> Option<Value> {
     common.then_some(Value::NIL)
@@ -106,6 +123,9 @@ fn index(heap: &mut Heap, container: Value, key: Value) -> Result<Option<Value>>
         View::Array(array) => position(key).and_then(|i| array.get(i)),
         View::Tuple(tuple) => position(key).and_then(|i| tuple.items().get(i).copied()),
         View::Map(map) => Key::new(key).and_then(|key| map.get(key)),
+        View::Tensor(tensor) => {
+            position(key).filter(|&i| i < tensor.rows()).map(|i| tensor.row(heap, i)).transpose()?
+        }
         View::Str(text) => match position(key).and_then(|i| text.char_at(i)) {
             Some(character) => Some(Str::from_char(heap, character)?.into()),
             None => None,
@@ -125,23 +145,21 @@ fn set_index(heap: &mut Heap, container: Value, key: Value, value: Value) -> Res
     Ok(stored.transpose()?.is_some())
 }
 
-#[inline]
-pub(crate) fn index2(matrix: Value, row: Value, col: Value) -> Option<Value> {
-    matrix.as_matrix()?.get(row.as_int()?, col.as_int()?).map(Value::float)
-}
-
-fn set_index2(heap: &mut Heap, matrix: Value, [row, col]: [Value; 2], value: Value) -> Option<()> {
-    let (matrix, value) = (matrix.as_matrix()?, value.to_float()?);
-    matrix.items_mut(heap)[matrix.position(row.as_int()?, col.as_int()?)?] = value;
-    Some(())
-}
-
-fn field(object: Value, name: &str) -> Option<Value> {
-    if let Some(matrix) = object.as_matrix() {
-        let which = crate::Matrix::FIELDS.iter().position(|&field| field == name)?;
-        return Some(Value::int([matrix.rows(), matrix.cols()][which] as i64));
-    }
-    object.as_struct().and_then(|object| Some(object.get(object.shape().field(name)?)))
+fn field(heap: &mut Heap, object: Value, name: &str) -> Result<Option<Value>> {
+    let place_among = |fields: [&str; 2]| fields.iter().position(|&field| field == name);
+    let int = |&len: &usize| Value::int(len as i64);
+    Ok(match object.view() {
+        View::Struct(object) => object.shape().field(name).map(|field| object.get(field)),
+        View::Tensor(tensor) if name == "shape" => {
+            let lengths = smallvec::SmallVec::<[_; 4]>::from_iter(tensor.shape().iter().map(int));
+            Some(Tuple::new(heap, &lengths)?.into())
+        }
+        View::Tensor(tensor) => place_among(Tensor::FIELDS).map(|axis| int(&tensor.shape()[axis])),
+        View::Complex(z) => {
+            place_among(Complex::FIELDS).map(|part| Value::float([z.get().re, z.get().im][part]))
+        }
+        _ => None,
+    })
 }
 
 fn set_field(heap: &mut Heap, object: Value, name: &str, value: Value) -> Result<bool> {
@@ -186,6 +204,7 @@ pub(crate) fn item_count(source: Value) -> Option<i64> {
         View::Range(range) => range.saturated_len(),
         View::Tuple(tuple) => tuple.len() as i64,
         View::Str(text) => text.len() as i64,
+        View::Tensor(tensor) => tensor.rows() as i64,
         _ => as_cursor(source)?.unchanged_map()?.len() as i64,
     })
 }

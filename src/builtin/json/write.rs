@@ -1,5 +1,5 @@
 //! From a value to JSON text: a map or struct becomes an object, a tuple or range an array, and a
-//! matrix an array of rows.
+//! tensor an array of rows.
 
 use std::fmt::Write;
 
@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use sinter_runtime::{Error, Key, Result, Str, Tags, Value, View, Vm};
 
 use super::Dialect;
-use crate::builtin::floats;
+use crate::builtin::collection::Collection;
 use crate::builtin::format::{write_float, write_int};
 use crate::builtin::limits::{append, reserve_text};
 use crate::builtin::messages::kind;
@@ -33,8 +33,8 @@ pub(crate) fn write(
         writer.make_room(64)?;
         match next.map(|value| (value, (dialect.special)(value))) {
             Some((_, Some(text))) => append(&mut writer.vm.heap, writer.out, &text)?,
-            Some((value, _)) if let Some(matrix) = value.as_matrix() => {
-                next = Some(floats::rows(writer.vm, matrix)?.into());
+            Some((value, _)) if value.is(Tags::TENSOR) => {
+                next = Some(Collection(value).to_array(writer.vm)?.into());
                 continue;
             }
             Some((container, _)) if container.is(CONTAINERS) => {

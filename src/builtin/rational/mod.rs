@@ -1,20 +1,23 @@
-//! Exact numbers of any size, which Railway computes with and Sinter can hold.
+//! Exact numbers of any size, which Railway and Sinter's `exact` compute with.
 //!
-//! A whole number that fits in an int is always an int. So every number has one form, and one that is
-//! kept on the heap is never zero and never equal to an int.
+//! In Railway, a whole number that fits in an int is always an int, so every number has one form there.
 
+mod arithmetic;
 mod fraction;
 mod gcd;
 mod natural;
+mod numeral;
 #[cfg(test)]
 mod tests;
 
 use std::cmp::Ordering;
 use std::ops::Deref;
 
+pub(crate) use arithmetic::{Refusal, binary};
 pub(crate) use fraction::Fraction;
 pub(crate) use natural::Calculator;
 use natural::most_digits;
+pub(crate) use numeral::parse;
 use sinter_runtime::{Foreign, ForeignData, Gc, Heap, Result, Value, address_space};
 
 use super::limits::reserve_text;
@@ -31,7 +34,7 @@ impl ForeignData for Stored {
     }
 
     fn equals(&self, other: Value) -> bool {
-        match Rational::stored(other) {
+        match Rational::of(other) {
             Some(other) => self.0 == *other,
             None => other.as_float().and_then(Fraction::from_float).is_some_and(|it| it == self.0),
         }
@@ -69,10 +72,13 @@ impl Deref for Rational {
     }
 }
 
+/// An int, if one holds it.
 pub(crate) fn to_value(heap: &mut Heap, number: Fraction) -> Result<Value> {
-    if let Some(int) = number.to_int() {
-        return Ok(Value::int(int));
-    }
+    number.to_int().map_or_else(|| keep(heap, number), |int| Ok(Value::int(int)))
+}
+
+/// A stored number, however small.
+pub(crate) fn keep(heap: &mut Heap, number: Fraction) -> Result<Value> {
     heap.check_room(number.bits() / 8)?;
     Ok(Foreign::new(heap, Stored(number)).into())
 }

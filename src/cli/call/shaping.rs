@@ -2,7 +2,7 @@
 //! annotation asks for one of those, the argument is given that form.
 
 use sinter_runtime::{
-    Array, Error, Gc, Key, Map, Matrix, Result, Rule, Shape, Str, Tags, Tuple, Value, View, Vm,
+    Array, Error, Gc, Key, Map, Result, Rule, Shape, Str, Tags, Tensor, Tuple, Value, View, Vm,
 };
 
 use crate::frontend::{Member, Module};
@@ -44,9 +44,7 @@ impl Shaper<'_> {
                 let floats: Vec<_> = items.iter().filter_map(Value::to_float).collect();
                 Ok(Array::from_floats(&mut self.vm.heap, &floats)?.into())
             }
-            (Rule::Tags(Tags::MATRIX), View::Array(rows)) => {
-                Ok(self.matrix(rows)?.unwrap_or(value))
-            }
+            (Rule::Matrix, View::Array(rows)) => Ok(self.matrix(rows)?.unwrap_or(value)),
             _ => Ok(value),
         }
     }
@@ -57,11 +55,10 @@ impl Shaper<'_> {
         let row =
             |it: Value| it.as_array().filter(|it| it.len() == cols && it.all_are(Tags::NUMBER));
         let Some(rows) = rows.iter().map(row).collect::<Option<Vec<_>>>() else { return Ok(None) };
-        let matrix = Matrix::zeros(&mut self.vm.heap, rows.len(), cols)?;
         let numbers = rows.iter().flat_map(|row| row.iter()).filter_map(Value::to_float);
-        let items = matrix.items_mut(&mut self.vm.heap).iter_mut();
-        items.zip(numbers).for_each(|(item, number)| *item = number);
-        Ok(Some(matrix.into()))
+        let matrix =
+            Tensor::from_fn(&mut self.vm.heap, &[rows.len(), cols], |_, out| out.extend(numbers));
+        Ok(Some(matrix?.into()))
     }
 
     /// The constructor supplies defaults and checks the fields. Other keys are ignored.

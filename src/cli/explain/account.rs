@@ -286,8 +286,8 @@ fn kinds(tags: Tags) -> String {
         Tag::Range => "a range",
         Tag::Fn => "a function",
         Tag::Struct => "a struct",
-        Tag::Matrix => "a matrix",
-        Tag::Absent => "not given",
+        Tag::Tensor => "a matrix or a tensor",
+        Tag::Complex => "a complex number",
         _ => "of another type",
     };
     match Vec::from_iter(tags.iter().map(kind)) {

@@ -4,8 +4,7 @@ use dashu_int::{IBig, UBig};
 use sinter_runtime::{Array, Builtin, Error, Result, Tags, Value, Vm};
 
 use crate::builtin::files;
-use crate::builtin::rational::{self, Calculator, Fraction};
-use crate::builtin::text::LONGEST_NUMERAL;
+use crate::builtin::rational::{self, Fraction};
 use crate::frontend::native::builtin;
 use crate::host::Host;
 
@@ -31,54 +30,9 @@ pub(super) static READ: Builtin = builtin("argv", &[], Tags::ARRAY, |vm, _| {
     Ok(argv.into())
 });
 
-/// The exact value of `7`, `-2/3`, `0.1` or `1e-3`.
 pub(super) fn number(vm: &mut Vm, text: &str) -> Result<Value> {
-    let numeral = Some(text).filter(|it| it.len() <= LONGEST_NUMERAL).and_then(Numeral::parse);
-    let Numeral { is_negative, above, below, exponent } = numeral.ok_or_else(|| {
-        let shown = &text[..text.floor_char_boundary(200)];
-        Error::new(format!("cannot read `{shown}` as a number"))
-            .with_help("write it as `7`, `-2/3`, `0.1` or `1e-3`")
-    })?;
-    rational::require_room(&vm.heap, 4 * text.len(), 4)?;
-    let calculator = Calculator::new(&vm.heap);
-    let (above, below) = (IBig::from(calculator.read(&above)?), calculator.read(&below)?);
-    let above = Fraction::whole(if is_negative { -above } else { above });
-    let ratio = calculator.ratio(&above, &Fraction::whole(below))?;
-    let number = calculator.multiply(&ratio, &calculator.raise(&Fraction::whole(10), exponent)?)?;
+    let number = rational::parse(&vm.heap, text)?;
     rational::to_value(&mut vm.heap, number)
-}
-
-/// The digits of a fraction's two parts, and the power of ten to multiply it by.
-struct Numeral {
-    is_negative: bool,
-    above: String,
-    below: String,
-    exponent: isize,
-}
-
-impl Numeral {
-    fn parse(text: &str) -> Option<Numeral> {
-        const LARGEST_EXPONENT: usize = 1_000_000;
-
-        let digits = |text: &str| {
-            let is_run = |run: &str| !run.is_empty() && run.bytes().all(|it| it.is_ascii_digit());
-            text.split('_').all(is_run).then(|| text.replace('_', ""))
-        };
-        let text = text.trim();
-        let (is_negative, text) =
-            (text.starts_with('-'), text.strip_prefix(['-', '+']).unwrap_or(text));
-        if let Some((above, below)) = text.split_once('/') {
-            let below = digits(below).filter(|it| it.bytes().any(|digit| digit != b'0'))?;
-            return Some(Numeral { is_negative, above: digits(above)?, below, exponent: 0 });
-        }
-        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-        let exponent =
-            exponent.parse::<isize>().ok().filter(|it| it.unsigned_abs() <= LARGEST_EXPONENT)?;
-        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        let exponent = exponent - fraction.bytes().filter(u8::is_ascii_digit).count() as isize;
-        let above = digits(&[whole, fraction].concat())?;
-        Some(Numeral { is_negative, above, below: "1".into(), exponent })
-    }
 }
 
 /// How a file holds its numbers. They are little-endian.

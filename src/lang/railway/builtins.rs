@@ -121,7 +121,10 @@ pub(super) static ADMIT: Builtin =
         rebuild(vm, all[1], |vm, item| match item.as_float().map(Fraction::from_float) {
             Some(Some(exact)) => rational::to_value(&mut vm.heap, exact),
             Some(None) => Err(raise(all[0], None, [brief(item)])),
-            None if Rational::of(item).is_some() => Ok(item),
+            // Sinter keeps even a small number exact.
+            None if let Some(exact) = Rational::of(item) => {
+                Ok(exact.to_int().map_or(item, Value::int))
+            }
             None => Err(raise(all[0], None, [describe(item)])),
         })
     });

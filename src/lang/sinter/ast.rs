@@ -130,6 +130,8 @@ pub(crate) enum ExprKind<'a> {
     Nil,
     Bool(bool),
     Number(Number),
+    /// `2j`.
+    Imaginary(f64),
     Str(&'a str),
     Format(&'a [FormatPart<'a>]),
     Name(&'a Name<'a>),
@@ -141,7 +143,9 @@ pub(crate) enum ExprKind<'a> {
         item: &'a Expr<'a>,
         count: &'a Expr<'a>,
     },
+    /// With a `key`, it makes a map.
     Comprehension {
+        key: Option<&'a Expr<'a>>,
         item: &'a Expr<'a>,
         clauses: &'a [Clause<'a>],
     },
@@ -175,11 +179,10 @@ pub(crate) enum ExprKind<'a> {
     },
     Index {
         object: &'a Expr<'a>,
-        index: &'a Expr<'a>,
+        indices: &'a [&'a Expr<'a>],
     },
-    /// `object[start..end]` with either bound left out, or neither.
-    Slice {
-        object: &'a Expr<'a>,
+    /// A range with a bound left out, or both. It can only be an index.
+    OpenRange {
         start: Option<&'a Expr<'a>>,
         end: Option<&'a Expr<'a>>,
         inclusive: bool,
@@ -212,14 +215,23 @@ impl<'a> Expr<'a> {
     pub(crate) fn blamed(&self) -> Span {
         let start = match self.kind {
             ExprKind::MethodCall { name, .. } | ExprKind::Field { name, .. } => name.span.start,
-            ExprKind::Call { callee: before, .. }
-            | ExprKind::Index { object: before, .. }
-            | ExprKind::Slice { object: before, .. } => {
+            ExprKind::Call { callee: before, .. } | ExprKind::Index { object: before, .. } => {
                 before.name().map_or(before.span.end, |name| name.span.start)
             }
             _ => self.span.start,
         };
         Span { start, ..self.span }
+    }
+
+    /// The start and the end of a range that is written out, and whether it includes the end.
+    pub(crate) fn bounds(&self) -> Option<([Option<&'a Expr<'a>>; 2], bool)> {
+        match self.kind {
+            ExprKind::Range { start, end, inclusive } => {
+                Some(([Some(start), Some(end)], inclusive))
+            }
+            ExprKind::OpenRange { start, end, inclusive } => Some(([start, end], inclusive)),
+            _ => None,
+        }
     }
 
     /// The name that this is, or the last name of `a.b.c`.

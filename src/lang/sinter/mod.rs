@@ -10,6 +10,7 @@
 
 mod advice;
 mod ast;
+mod cautions;
 mod check;
 mod externs;
 mod hooks;
@@ -18,6 +19,7 @@ mod lower;
 mod parse;
 mod prelude;
 mod prompt;
+mod refusals;
 mod shell;
 
 lalrpop_util::lalrpop_mod!(

@@ -1,21 +1,31 @@
 //! Sums and scales that lose nothing to rounding or to overflow.
 
-use sinter_runtime::{Heap, Result};
+use sinter_runtime::{Heap, Result, vectorised};
 
-/// The greatest magnitude among `floats`, ignoring NaN.
-pub(crate) fn largest(floats: &[f64]) -> f64 {
-    let larger = |largest: f64, x: &f64| if x.abs() > largest { x.abs() } else { largest };
-    // Several running maxima, so that none waits for the one before.
-    let (runs, rest) = floats.as_chunks::<8>();
-    let lanes =
-        runs.iter().fold([0.0; 8], |lanes, run| std::array::from_fn(|i| larger(lanes[i], &run[i])));
-    lanes.iter().chain(rest).fold(0.0, larger)
-}
+/// Below this many items, vector instructions do not pay for their start and their end.
+const FEW: usize = 64;
 
-/// As [`largest`], for more floats than a stop can wait for.
-pub(crate) fn largest_of_many(heap: &Heap, floats: &[f64]) -> Result<f64> {
-    let most = heap.until_stopped(floats).map(largest).fold(0.0, f64::max);
-    heap.check_stop().map(|()| most)
+/// The greatest magnitude among `floats`, or NaN if there is one.
+pub(crate) fn largest(heap: &Heap, floats: &[f64]) -> Result<f64> {
+    // The bits of magnitudes are in their order, and ints may be compared in any order.
+    #[inline(always)]
+    fn of_part(part: &[f64]) -> u64 {
+        part.iter().fold(0, |most, x| x.abs().to_bits().max(most))
+    }
+
+    let most = match floats.len() {
+        ..FEW => of_part(floats),
+        _ => heap
+            .until_stopped(floats)
+            .map(|part| {
+                vectorised(
+                    #[inline(always)]
+                    || of_part(part),
+                )
+            })
+            .fold(0, u64::max),
+    };
+    heap.check_stop().map(|()| f64::from_bits(most))
 }
 
 /// A power of two that brings `magnitude` near 1. Multiplying by it rounds nothing.
@@ -23,22 +33,78 @@ pub(crate) fn unit_scale(magnitude: f64) -> f64 {
     if magnitude == 0.0 || !magnitude.is_finite() {
         return 1.0;
     }
-    libm::scalbn(1.0, (-libm::ilogb(magnitude)).clamp(-1022, 1022))
+    let exponent = (magnitude.to_bits() >> 52) as i64 - 1023;
+    f64::from_bits(((1023 + (-exponent).clamp(-1022, 1022)) as u64) << 52)
 }
 
-/// Neumaier's compensated sum: the plain total, and what rounding has left out of it. Together they are about
-/// as accurate as adding in twice the precision.
-pub(crate) fn compensated_sum(xs: impl Iterator<Item = f64>) -> (f64, f64) {
-    let (total, lost) = xs.fold((0.0, 0.0), |(total, lost): (f64, f64), x| {
-        let next = total + x;
-        let (large, small) = if total.abs() >= x.abs() { (total, x) } else { (x, total) };
-        (next, lost + ((large - next) + small))
-    });
-    (total, if total.is_finite() { lost } else { 0.0 })
+/// A plain total, and what rounding has left out of it. Together they are about as accurate as adding in twice
+/// the precision.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct CompensatedSum {
+    total: f64,
+    lost: f64,
 }
 
-/// The [`compensated_sum`] as one float.
-pub(crate) fn careful_sum(xs: impl Iterator<Item = f64>) -> f64 {
-    let (total, lost) = compensated_sum(xs);
-    total + lost
+impl CompensatedSum {
+    /// Knuth's two-sum finds the rounding error exactly, with no branch.
+    #[inline(always)]
+    pub(crate) fn add(self, x: f64) -> CompensatedSum {
+        let total = self.total + x;
+        let share = total - self.total;
+        CompensatedSum { total, lost: self.lost + ((self.total - (total - share)) + (x - share)) }
+    }
+
+    /// Of `term` at each index of the equally long `samples`. Many terms are added in a fixed number of lanes.
+    #[inline]
+    pub(crate) fn of<const N: usize>(
+        heap: &Heap,
+        samples: [&[f64]; N],
+        term: impl Fn([f64; N]) -> f64,
+    ) -> Result<CompensatedSum> {
+        const LANES: usize = 32;
+
+        let len = samples[0].len();
+        let (mut sum, grouped) =
+            (CompensatedSum::default(), if len < FEW { 0 } else { len - len % LANES });
+        if grouped > 0 {
+            let groups = samples.map(|sample| sample.as_chunks::<LANES>().0);
+            let (mut totals, mut losses) = ([0.0; LANES], [0.0; LANES]);
+            heap.in_strides(grouped / LANES, |part| {
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for index in part {
+                            let group: [&[f64; LANES]; N] =
+                                std::array::from_fn(|i| &groups[i][index]);
+                            for lane in 0..LANES {
+                                let before =
+                                    CompensatedSum { total: totals[lane], lost: losses[lane] };
+                                let after =
+                                    before.add(term(std::array::from_fn(|i| group[i][lane])));
+                                (totals[lane], losses[lane]) = (after.total, after.lost);
+                            }
+                        }
+                    },
+                )
+            })?;
+            let lost = losses.into_iter().sum();
+            sum = totals.into_iter().fold(CompensatedSum { total: 0.0, lost }, CompensatedSum::add);
+        }
+        Ok((grouped..len)
+            .fold(sum, |sum, index| sum.add(term(samples.map(|sample| sample[index])))))
+    }
+
+    pub(crate) fn get(self) -> f64 {
+        if self.total.is_finite() { self.total + self.lost } else { self.total }
+    }
+
+    /// Rounding the sum and then the quotient would make the mean of three 0.1s differ from 0.1, so the
+    /// remainder of the division corrects it.
+    #[inline]
+    pub(crate) fn divided_by(self, count: f64) -> f64 {
+        let rough = self.get() / count;
+        let remainder =
+            if rough.is_finite() { rough.mul_add(-count, self.total) + self.lost } else { 0.0 };
+        rough + remainder / count
+    }
 }

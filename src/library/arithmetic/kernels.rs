@@ -1,119 +1,69 @@
-//! The innermost loops, each compiled for several instruction sets and chosen when it runs.
-//!
-//! They are plain loops that the Rust compiler vectorises. It never fuses or reorders float operations,
-//! so every version gives the same bits.
+//! The innermost loops: plain ones over slices, which the Rust compiler [vectorises](vectorised).
 
-use pulp::Arch;
-use sinter_runtime::{FreshFloats, Heap, STRIDE};
+use sinter_runtime::{Fresh, Heap, Item, STRIDE, vectorised};
 
-/// One side of an operation.
-#[derive(Clone, Copy)]
-pub(crate) enum Side<'a, T> {
-    Each(&'a [T]),
-    /// A number that is broadcast.
-    Same(T),
-}
-
-impl<T: Copy> Side<'_, T> {
-    pub(crate) fn part(self, range: std::ops::Range<usize>) -> Self {
-        if let Side::Each(items) = self { Side::Each(&items[range]) } else { self }
-    }
-
-    #[inline(always)]
-    fn get(self, index: usize) -> T {
-        match self {
-            Side::Each(items) => items[index],
-            Side::Same(item) => item,
-        }
-    }
-}
-
-/// The bound matters: a closure that could be called twice is reached through a shim, and a shim that is not
-/// inlined is compiled for the oldest instruction set.
-#[inline(always)]
-fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-    Arch::new().dispatch(work)
-}
-
-pub(crate) fn map(out: &mut FreshFloats, xs: &[f64], f: impl Fn(f64) -> f64) {
-    vectorised(
-        #[inline(always)]
-        || _ = out.extend_briefly(xs.iter().map(|&x| f(x))),
-    );
-}
-
-/// At least one side must be [`Side::Each`].
-pub(crate) fn zip(out: &mut FreshFloats, a: Side<f64>, b: Side<f64>, f: impl Fn(f64, f64) -> f64) {
-    match (a, b) {
-        (Side::Each(xs), Side::Each(ys)) => vectorised(
-            #[inline(always)]
-            || _ = out.extend_briefly(xs.iter().zip(ys).map(|(&x, &y)| f(x, y))),
-        ),
-        (Side::Each(xs), Side::Same(y)) => map(out, xs, move |x| f(x, y)),
-        (Side::Same(x), Side::Each(ys)) => map(out, ys, move |y| f(x, y)),
-        (Side::Same(_), Side::Same(_)) => unreachable!("two numbers need no kernel"),
-    }
-}
-
-/// As [`zip`], and says whether every result passes `test`.
-pub(super) fn zip_noting(
-    out: &mut FreshFloats,
-    a: Side<f64>,
-    b: Side<f64>,
-    f: impl Fn(f64, f64) -> f64,
-    test: impl Fn(f64) -> bool,
+/// Appends the result of `f` for each index of the equally long `operands`, and says whether all were right.
+pub(super) fn apply<T: Item, U: Item, const N: usize>(
+    out: &mut Fresh<U>,
+    operands: [&[T]; N],
+    f: impl Fn([T; N]) -> (U, bool),
 ) -> bool {
     vectorised(
         #[inline(always)]
         || {
+            // With one length for all, the loop needs no bounds checks.
+            let len = operands[0].len();
+            let operands: [&[T]; N] = std::array::from_fn(|i| &operands[i][..len]);
             let mut failures = 0u64;
-            let mut noted = |x, y| {
-                let result = f(x, y);
-                failures |= u64::from(!test(result));
-                result
-            };
-            match (a, b) {
-                (Side::Each(xs), Side::Each(ys)) => {
-                    out.extend_briefly(xs.iter().zip(ys).map(|(&x, &y)| noted(x, y)))
-                }
-                (Side::Each(xs), Side::Same(y)) => {
-                    out.extend_briefly(xs.iter().map(|&x| noted(x, y)))
-                }
-                (Side::Same(x), Side::Each(ys)) => {
-                    out.extend_briefly(ys.iter().map(|&y| noted(x, y)))
-                }
-                (Side::Same(_), Side::Same(_)) => unreachable!("two numbers need no kernel"),
-            };
+            out.extend_by_index(
+                len,
+                #[inline(always)]
+                |index| {
+                    let (result, is_right) = f(std::array::from_fn(|i| operands[i][index]));
+                    failures |= u64::from(!is_right);
+                    result
+                },
+            );
             failures == 0
         },
     )
 }
 
-pub(crate) fn update(xs: &mut [f64], other: Side<f64>, f: impl Fn(f64, f64) -> f64) {
+pub(crate) fn update(xs: &mut [f64], ys: &[f64], f: impl Fn(f64, f64) -> f64) {
     vectorised(
         #[inline(always)]
-        || match other {
-            Side::Each(ys) => xs.iter_mut().zip(ys).for_each(|(x, &y)| *x = f(*x, y)),
-            Side::Same(y) => xs.iter_mut().for_each(|x| *x = f(*x, y)),
-        },
+        || xs.iter_mut().zip(ys).for_each(|(x, &y)| *x = f(*x, y)),
     );
 }
 
-pub(crate) fn fused_multiply_add(out: &mut FreshFloats, len: usize, [x, y, z]: [Side<f64>; 3]) {
-    vectorised(
-        #[inline(always)]
-        || _ = out.extend_briefly((0..len).map(|i| x.get(i).mul_add(y.get(i), z.get(i)))),
-    );
+/// Below this in magnitude, a whole float becomes an int with one addition.
+pub(crate) const SMALL: f64 = (1u64 << 51) as f64;
+
+/// The int that a whole float equals, and whether it is [`SMALL`] enough for that to be right. Unlike `as`,
+/// this has vector instructions on every processor.
+#[inline(always)]
+pub(crate) fn small_int(whole: f64) -> (i64, bool) {
+    const OFFSET: f64 = 3.0 * SMALL;
+    ((whole + OFFSET).to_bits().wrapping_sub(OFFSET.to_bits()) as i64, whole.abs() < SMALL)
 }
 
-/// Whether `f` had a result for every pair.
-pub(crate) fn zip_ints(
-    out: &mut [i64],
-    a: Side<i64>,
-    b: Side<i64>,
-    f: impl Fn(i64, i64) -> Option<i64>,
-) -> bool {
-    out.iter_mut().enumerate().all(|(i, out)| f(a.get(i), b.get(i)).map(|int| *out = int).is_some())
+/// [`sinter_runtime::ops::min`] with no branch. The two choices differ only for zeros and NaN, and there the
+/// union of their bits is -0.0 or a NaN.
+#[inline(always)]
+pub(crate) fn min(x: f64, y: f64) -> f64 {
+    let (first, second) = (if x < y { x } else { y }, if y < x { y } else { x });
+    f64::from_bits(first.to_bits() | second.to_bits())
+}
+
+#[inline(always)]
+pub(crate) fn max(x: f64, y: f64) -> f64 {
+    -min(-x, -y)
+}
+
+/// Turns the bits of a float into an int that is in the same order, with -0.0 below 0.0, or that int back.
+#[inline(always)]
+pub(crate) fn flip_negative(bits: i64) -> i64 {
+    bits ^ ((bits >> 63) as u64 >> 1) as i64
 }
 
 /// How many running sums a dot product keeps: a number of ours, not the width of the processor's vectors.
@@ -139,14 +89,6 @@ pub(crate) fn dot(heap: &Heap, xs: &[f64], ys: &[f64]) -> f64 {
     };
     let whole = if xs.is_empty() { 0.0 } else { sum_of_lanes() };
     x_rest.iter().zip(y_rest).fold(whole, |total, (x, y)| total + x * y)
-}
-
-/// Adds `factor * xs` to `totals`.
-pub(crate) fn add_multiple(totals: &mut [f64], factor: f64, xs: &[f64]) {
-    vectorised(
-        #[inline(always)]
-        || totals.iter_mut().zip(xs).for_each(|(total, x)| *total += factor * x),
-    );
 }
 
 #[cfg(test)]

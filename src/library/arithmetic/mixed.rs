@@ -1,13 +1,11 @@
 //! `+ - *` on arrays that hold both ints and floats. The work is done in floats, which is exact for small
 //! ints, and the results that came of two ints are then marked as such.
 
-use std::cell::Cell;
-
 use sinter_runtime::bytecode::BinaryOp;
 use sinter_runtime::{Array, Items, ItemsMut, Result, Value, Vm};
 
-use super::elementwise::{Operand, on_floats};
-use super::kernels::zip_noting;
+use super::elementwise::Operands;
+use super::kernels::apply;
 use crate::builtin::limits::with_capacity;
 
 /// Whether it could stand for an int as it is, if it is whole. The ints 0 and -1 give 0, where floats give -0.0.
@@ -17,29 +15,28 @@ fn is_like_int(float: f64) -> bool {
         & (float.to_bits() != (-0.0f64).to_bits())
 }
 
-/// Each operand is an int or an array. `None` unless one is mixed, and all the ints that come out are small.
-pub(super) fn binary(
-    vm: &mut Vm,
-    (op, symbol): (BinaryOp, &str),
-    operands: [Operand; 2],
-) -> Result<Option<Value>> {
-    let arrays = || operands.iter().filter_map(|operand| operand.0.as_array());
+/// Each operand is an int or an array. `None` unless one is stored as mixed, and all the ints that come out are small.
+pub(super) fn binary(vm: &mut Vm, op: BinaryOp, operands: &Operands<2>) -> Result<Option<Value>> {
+    let arrays = || operands.all.iter().filter_map(|operand| operand.value.as_array());
     let applies = matches!(op, BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul)
+        && operands.kind().is_some()
+        && operands.are_whole()
         && arrays().any(|it| matches!(it.items(&vm.heap), Items::Mixed { .. }))
         && arrays().all(|it| matches!(it.items(&vm.heap), Items::Mixed { .. } | Items::Ints(_)));
     if !applies {
         return Ok(None);
     }
-    let all_like_ints = Cell::new(true);
-    let result = on_floats(vm, symbol, operands, &|out, _, [x, y]| {
-        let are_like_ints = match op {
-            BinaryOp::Add => zip_noting(out, x, y, |x, y| x + y, is_like_int),
-            BinaryOp::Sub => zip_noting(out, x, y, |x, y| x - y, is_like_int),
-            _ => zip_noting(out, x, y, |x, y| x * y, is_like_int),
+    let mut all_like_ints = true;
+    let noted = |result: f64| (result, is_like_int(result));
+    let result = operands.run(vm, &mut |out, items| {
+        all_like_ints &= match op {
+            BinaryOp::Add => apply(out, items, |[x, y]: [f64; 2]| noted(x + y)),
+            BinaryOp::Sub => apply(out, items, |[x, y]: [f64; 2]| noted(x - y)),
+            _ => apply(out, items, |[x, y]: [f64; 2]| noted(x * y)),
         };
-        all_like_ints.update(|all| all && are_like_ints);
+        true
     })?;
-    let array = result.as_array().expect("no operand is a matrix");
+    let array = result.and_then(Value::as_array).expect("no operand is a tensor");
 
     let mut marks: Vec<bool> = with_capacity(&mut vm.heap, array.len())?;
     marks.resize(array.len(), true);
@@ -57,10 +54,10 @@ pub(super) fn binary(
             *float += 0.0;
             is_like_int(*float)
         };
-        if !all_like_ints.get() && !ints.all(mend) {
+        if !all_like_ints && !ints.all(mend) {
             return Ok(None);
         }
         is_int.copy_from_slice(&marks);
     }
-    Ok(Some(result))
+    Ok(result)
 }

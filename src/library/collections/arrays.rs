@@ -1,17 +1,16 @@
 //! Built-ins for arrays, some of which take other collections too.
 
 use sinter_runtime::ops::Intrinsic;
-use sinter_runtime::{Array, Error, Gc, Items, Result, Tags, Tuple, Value, View, Vm};
+use sinter_runtime::{Array, Error, Gc, Result, Tuple, Value, View, Vm};
 
 use super::maps;
-use crate::builtin::arguments::{FromValue, Number, refuse};
-use crate::builtin::collection::{Collection, Sequence, build};
-use crate::builtin::limits::STRIDE;
+use crate::builtin::arguments::{FromValue, refuse};
+use crate::builtin::collection::{Collection, build};
 use crate::builtin::{Entry, messages};
-use crate::library::matrices;
+use crate::library::indexing;
 
 pub(crate) const ENTRIES: &[Entry] = builtins! {
-    /// The number of items in an array, tuple or range, of keys in a map, or of code points in a string.
+    /// The number of items in an array, tuple or range, of keys in a map, of code points in a string, or of rows in a tensor.
     "len"("xs") => len, intrinsic Intrinsic::Len;
     /// Adds `x` at the end of the array.
     "push"("a", "x") => |vm: &mut Vm, a: Gc<Array>, x| a.push(&mut vm.heap, x),
@@ -24,16 +23,14 @@ pub(crate) const ENTRIES: &[Entry] = builtins! {
     "remove"("a", "i") => remove, writes Containers;
     /// The last item of an array.
     "last"("a") => last, intrinsic Intrinsic::Last;
-    /// A new array, map or matrix with the same items. The items themselves are not copied.
+    /// A new array, map or tensor with the same items. The items themselves are not copied.
     "copy"("a") => copy;
     /// Adds every item of the collection `xs` at the end of the array.
     "extend"("a", "xs") => extend, writes Arrays;
-    /// Makes every item of the array `x`.
-    "fill"("a", "x") => |vm: &mut Vm, a: Gc<Array>, x| a.fill(&mut vm.heap, x), writes Arrays;
+    /// Makes every item of the array or tensor `x`.
+    "fill"("a", "x") => fill, writes Arrays;
     /// Reverses the array in place.
     "reverse"("a") => |vm: &mut Vm, a: Gc<Array>| a.reverse(&mut vm.heap), writes Arrays;
-    /// Adds up numbers from left to right, starting from `0`.
-    "sum"("xs") => sum;
     /// An array of `(index, item)` tuples.
     "enumerate"("xs") => enumerate;
     /// An array of tuples with an item from each collection, as long as the shortest.
@@ -46,6 +43,7 @@ pub(crate) fn len(_: &mut Vm, xs: Collection) -> Result<usize> {
         View::Tuple(tuple) => tuple.len(),
         View::Str(text) => text.len(),
         View::Map(map) => map.len(),
+        View::Tensor(tensor) => tensor.rows(),
         View::Range(range) => i64::try_from(range.exact_len())
             .map_err(|_| messages::overflow("the length of this range"))?
             as usize,
@@ -85,7 +83,7 @@ fn copy(vm: &mut Vm, a: Value) -> Result<Value> {
     match a.view() {
         View::Array(array) => Ok(array.slice(&mut vm.heap, 0..array.len())?.into()),
         View::Map(map) => Ok(map.copy(&mut vm.heap)?.into()),
-        View::Matrix(matrix) => Ok(matrices::copy(vm, matrix)?.into()),
+        View::Tensor(_) => indexing::read(vm, a, &[]),
         _ => Err(refuse("copy", "a", "an array, a map or a matrix", a)),
     }
 }
@@ -95,61 +93,12 @@ pub(crate) fn extend(vm: &mut Vm, a: Gc<Array>, xs: Collection) -> Result<()> {
     a.extend(&mut vm.heap, &more)
 }
 
-#[inline]
-fn sum(vm: &mut Vm, xs: Value) -> Result<Number> {
-    match xs.as_array().as_ref().map(|array| array.items(&vm.heap)) {
-        Some(Items::Floats(floats @ [_, ..])) if floats.len() <= STRIDE => {
-            Ok(Number::Float(floats.iter().fold(0.0, |total, float| total + float)))
-        }
-        _ => sum_of_any(vm, xs),
+fn fill(vm: &mut Vm, a: Value, x: Value) -> Result<()> {
+    match a.view() {
+        View::Array(array) => array.fill(&mut vm.heap, x),
+        View::Tensor(_) => indexing::assign(vm, a, &[], x),
+        _ => Err(refuse("fill", "a", "an array or a tensor", a)),
     }
-}
-
-#[inline(never)]
-fn sum_of_any(vm: &mut Vm, xs: Value) -> Result<Number> {
-    const EXACT_TERMS: usize = 64;
-
-    let xs = Collection::from_value(matrices::flattened(vm, xs)?)
-        .ok_or_else(|| refuse("sum", "xs", Collection::WANTED, xs))?;
-    let overflow = || messages::overflow("the sum");
-    let items = xs.sequence(vm)?;
-    if let Sequence::Array(array) = items {
-        match array.items(&vm.heap) {
-            Items::Ints(ints) => {
-                let add = |total: i64, run: &[i64]| {
-                    run.iter().try_fold(total, |total, &int| total.checked_add(int))
-                };
-                return ints
-                    .chunks(STRIDE)
-                    .try_fold(0, |total, run| vm.poll().and(add(total, run).ok_or_else(overflow)))
-                    .map(Number::Int);
-            }
-            // A few small ints add up to the same as floats, and after the first float all do.
-            Items::Floats(floats) | Items::Mixed { floats, .. }
-                if array.iter().take(EXACT_TERMS).any(|item| item.is(Tags::FLOAT)) =>
-            {
-                let add =
-                    |total: f64, run: &[f64]| run.iter().fold(total, |total, float| total + float);
-                return floats
-                    .chunks(STRIDE)
-                    .try_fold(0.0, |total, run| vm.poll().and(Ok(add(total, run))))
-                    .map(Number::Float);
-            }
-            _ => {}
-        }
-    }
-    items.iter().try_fold(Number::Int(0), |total, item| {
-        vm.poll()?;
-        match (
-            total,
-            Number::from_value(item).ok_or_else(|| messages::wrong_item("sum", "numbers", item))?,
-        ) {
-            (Number::Int(total), Number::Int(int)) => {
-                total.checked_add(int).map(Number::Int).ok_or_else(overflow)
-            }
-            (total, number) => Ok(Number::Float(total.to_float() + number.to_float())),
-        }
-    })
 }
 
 fn enumerate(vm: &mut Vm, xs: Collection) -> Result<Gc<Array>> {

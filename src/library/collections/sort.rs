@@ -21,15 +21,15 @@ pub(crate) const HIDDEN: &[Entry] = builtins! {
 };
 
 /// The standard sort takes a few tens of milliseconds over this many plain keys.
-const RUN: usize = 1 << 20;
+pub(crate) const RUN: usize = 1 << 20;
 const SIGN: u64 = 1 << 63;
 
-fn int_key(int: i64) -> u64 {
+pub(crate) fn int_key(int: i64) -> u64 {
     int as u64 ^ SIGN
 }
 
 /// Zeros are equal, and so are NaNs, which come last.
-fn float_key(float: f64) -> u64 {
+pub(crate) fn float_key(float: f64) -> u64 {
     let bits = (float + 0.0).to_bits();
     match bits & SIGN {
         _ if float.is_nan() => u64::MAX,
@@ -50,7 +50,7 @@ fn text_key(text: &str) -> u64 {
     u64::from_be_bytes(bytes)
 }
 
-fn sort(vm: &mut Vm, a: Gc<Array>) -> Result<()> {
+pub(crate) fn sort(vm: &mut Vm, a: Gc<Array>) -> Result<()> {
     // Equal ints are identical, and so are equal floats other than zeros and NaNs. Their order cannot show.
     let is_plain = |float: &f64| key_to_float(float_key(*float)).to_bits() == float.to_bits();
     if !a.all_are(Tags::NUMBER) {
@@ -143,8 +143,13 @@ fn sort_by(vm: &mut Vm, a: Gc<Array>, keys: Gc<Array>) -> Result<()> {
     if a.len() != keys.len() {
         return Err(Error::new("the array changed its length while it was being sorted"));
     }
-    // Each rank is 64 bits of a key and the item's index, which breaks ties and so makes the sort stable.
-    let mut ranks: Vec<(u64, u32)> = with_capacity(&mut vm.heap, a.len())?;
+    let ranks = ranks(vm, keys)?;
+    a.permute(&mut vm.heap, |place| ranks[place].1 as usize)
+}
+
+/// For each key in rising order, 64 bits of it and its index, which breaks ties and so makes the sort stable.
+pub(crate) fn ranks(vm: &mut Vm, keys: Gc<Array>) -> Result<Vec<(u64, u32)>> {
+    let mut ranks = with_capacity(&mut vm.heap, keys.len())?;
     let are_tuples = all(&vm.heap, keys.iter(), |key| key.is(Tags::TUPLE))?;
     let leading = keys.iter().map(|key| match key.as_tuple() {
         Some(tuple) if are_tuples => tuple.items().first().copied().unwrap_or(key),
@@ -174,10 +179,10 @@ fn sort_by(vm: &mut Vm, a: Gc<Array>, keys: Gc<Array>) -> Result<()> {
             merge_runs(vm, tied, 1, |vm, x, y| Ok(order_for_sorting(vm, key(x), key(y))?.is_lt()))?;
         }
     }
-    a.permute(&mut vm.heap, |place| ranks[place].1 as usize)
+    Ok(ranks)
 }
 
 /// One number, which compares without a branch.
-fn packed(rank: &(u64, u32)) -> u128 {
+pub(crate) fn packed(rank: &(u64, u32)) -> u128 {
     u128::from(rank.0) << 32 | u128::from(rank.1)
 }

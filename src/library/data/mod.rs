@@ -21,9 +21,9 @@ pub(super) const ENTRIES: &[Entry] = builtins! {
     };
     /// The value as JSON text: on one line or, with `indent`, an item a line with that many spaces a level.
     "json.format"("value", "indent?") => format_json;
-    /// The number, array or matrix in a NumPy `.npy` file.
-    "npy.read"("path") => npy::read;
-    /// Writes a number, an array of numbers or of bools, or a matrix as a NumPy `.npy` file.
+    /// The number, array or tensor in a NumPy `.npy` file. A matrix of ints or bools becomes floats, unless `keep_kind` is true.
+    "npy.read"("path", "keep_kind?") => npy::read;
+    /// Writes a number, an array or a tensor of any kind as a NumPy `.npy` file.
     "npy.write"("path", "data") => npy::write;
 };
 

@@ -1,13 +1,12 @@
 //! NumPy's `.npy` files: a magic string, a header that is a Python dictionary, and then raw items.
 
-use sinter_runtime::{Array, Error, Gc, Result, Str, Tags, Value, Vm, ops};
+use sinter_runtime::{Complex64, Error, Gc, Item, ItemKind, Result, Str, Tags, Value, Vm, ops};
 
-use crate::builtin::arguments::refuse;
-use crate::builtin::collection::build;
+use crate::builtin::arguments::{IntoValue, refuse};
 use crate::builtin::files::{read_bytes, write_bytes};
-use crate::builtin::floats::{Floats, Numbers, Shape, ints_of};
-use crate::builtin::limits::{extend, position, with_capacity};
-use crate::library::matrices::transpose;
+use crate::builtin::limits::{position, with_capacity};
+use crate::library::dense::{Dense, Layout, MANY, Numbers, Shape, Unboxed, blocks};
+use crate::library::tensors::shaping::transpose;
 
 const MAGIC: &[u8] = b"\x93NUMPY";
 /// The items start at a multiple of this.
@@ -21,6 +20,7 @@ enum Kind {
     Signed,
     Unsigned,
     Float,
+    Complex,
 }
 
 struct Header {
@@ -60,13 +60,15 @@ impl Header {
             return Err("its items are records; save each field as an array of its own".to_owned());
         };
         let (kind, size) = match *name.trim_start_matches(['<', '>', '|', '=']).as_bytes() {
-            [b'b', b'1'] => (Kind::Bool, b'1'),
-            [b'i', size @ (b'1' | b'2' | b'4' | b'8')] => (Kind::Signed, size),
-            [b'u', size @ (b'1' | b'2' | b'4' | b'8')] => (Kind::Unsigned, size),
-            [b'f', size @ (b'2' | b'4' | b'8')] => (Kind::Float, size),
+            [b'b', b'1'] => (Kind::Bool, 1),
+            [b'i', size @ (b'1' | b'2' | b'4' | b'8')] => (Kind::Signed, size - b'0'),
+            [b'u', size @ (b'1' | b'2' | b'4' | b'8')] => (Kind::Unsigned, size - b'0'),
+            [b'f', size @ (b'2' | b'4' | b'8')] => (Kind::Float, size - b'0'),
+            [b'c', b'8'] => (Kind::Complex, 8),
+            [b'c', b'1', b'6'] => (Kind::Complex, 16),
             _ => {
                 return Err(format!(
-                    "its items are of type `{}`, not floats, ints or bools of up to 64 bits",
+                    "its items are of type `{}`, not floats, ints, bools or complex numbers, with up to 64 bits a part",
                     name.escape_debug()
                 ));
             }
@@ -78,7 +80,7 @@ impl Header {
             .map(|it| it.trim_end_matches('L').parse().map_err(|_| damaged()));
         let header = Header {
             kind,
-            size: usize::from(size - b'0'),
+            size: size.into(),
             is_big_endian: name.starts_with('>'),
             is_by_column: after("'fortran_order':")?.starts_with("True"),
             shape: shape.collect::<Result<_, _>>()?,
@@ -106,18 +108,19 @@ impl Header {
         }
     }
 
-    /// `None` for an int that no float equals.
+    /// Of an item, or of one part of a complex one.
     #[inline]
-    fn float(&self, item: &[u8]) -> Option<f64> {
-        match (self.kind, self.size) {
-            (Kind::Float, 8) => Some(f64::from_bits(self.bits(item))),
-            (Kind::Float, 4) => Some(f32::from_bits(self.bits(item) as u32).into()),
-            (Kind::Float, _) => Some(half_float(self.bits(item) as u16)),
-            _ => self
-                .int(item)
-                .filter(|&int| ops::exact_int(int as f64) == Some(int))
-                .map(|int| int as f64),
+    fn float(&self, bytes: &[u8]) -> f64 {
+        match bytes.len() {
+            8 => f64::from_bits(self.bits(bytes)),
+            4 => f32::from_bits(self.bits(bytes) as u32).into(),
+            _ => half_float(self.bits(bytes) as u16),
         }
+    }
+
+    fn complex(&self, item: &[u8]) -> Complex64 {
+        let (re, im) = item.split_at(self.size / 2);
+        Complex64::new(self.float(re), self.float(im))
     }
 }
 
@@ -132,20 +135,24 @@ fn half_float(bits: u16) -> f64 {
     if bits >> 15 == 1 { -magnitude } else { magnitude }
 }
 
-pub(super) fn read(vm: &mut Vm, path: Gc<Str>) -> Result<Value> {
+/// A matrix of ints or bools becomes one of floats, unless that would round an item or it `keeps_kind`.
+pub(super) fn read(vm: &mut Vm, path: Gc<Str>, keeps_kind: Option<bool>) -> Result<Value> {
+    fn collect<T: Item>(
+        vm: &mut Vm,
+        shape: Shape,
+        items: impl Iterator<Item = T>,
+    ) -> Result<Value> {
+        Unboxed::new(&mut vm.heap, shape, |_, out| out.extend(items))?.into_value(vm)
+    }
+
     let file = read_bytes(vm, "npy.read", path.as_str())?;
     let failure = |cause: String| Error::new(format!("cannot read `{}`: {cause}", path.as_str()));
-    let (header, data) = Header::parse(&file).map_err(failure)?;
-    let shape = match header.shape[..] {
-        [] => Shape::Array(1),
-        [len] => Shape::Array(len),
-        [rows, cols] if header.is_by_column => Shape::Matrix(cols, rows),
-        [rows, cols] => Shape::Matrix(rows, cols),
-        ref more => {
-            let error = failure(format!("it has {} dimensions, and a matrix has 2", more.len()));
-            return Err(error.with_help("`reshape` it in NumPy first"));
-        }
-    };
+    let (mut header, data) = Header::parse(&file).map_err(failure)?;
+    let (axes, most) = (header.shape.len(), sinter_runtime::Tensor::MOST_AXES);
+    if axes > most {
+        let error = failure(format!("it has {axes} dimensions, and a tensor has at most {most}"));
+        return Err(error.with_help("`reshape` it in NumPy first"));
+    }
     let expected = header.shape.iter().fold(header.size, |bytes, &len| bytes.saturating_mul(len));
     // Saving to an open file again and again appends whole arrays, of which `numpy.load` gives the first.
     let first = data.split_at_checked(expected);
@@ -156,75 +163,80 @@ pub(super) fn read(vm: &mut Vm, path: Gc<Str>) -> Result<Value> {
             data.len()
         )));
     };
-    let items = || data.chunks_exact(header.size);
-    let too_large =
-        |index, holder| failure(format!("item {index} is too large for {holder} to hold exactly"));
-    let value: Value = match (shape, header.kind) {
-        (Shape::Array(len), Kind::Bool) => {
-            build(vm, len, items(), |_, item| Ok(Value::bool(item != [0])))?.into()
+    if header.is_by_column {
+        header.shape.reverse();
+    }
+    let (shape, items) =
+        (Shape::new(header.shape.iter().copied())?, || data.chunks_exact(header.size));
+    if header.kind == Kind::Unsigned
+        && let Some(index) = position(&vm.heap, items(), |item| header.int(item).is_none())?
+    {
+        return Err(failure(format!("item {index} is too large for an int to hold exactly")));
+    }
+    let ints = || items().filter_map(|item| header.int(item));
+    let is_rounded = |int: i64| ops::exact_int(int as f64) != Some(int);
+    let value = match header.kind {
+        Kind::Float => collect(vm, shape, items().map(|item| header.float(item))),
+        Kind::Complex => collect(vm, shape, items().map(|item| header.complex(item))),
+        _ if axes == 2
+            && keeps_kind != Some(true)
+            && position(&vm.heap, ints(), is_rounded)?.is_none() =>
+        {
+            collect(vm, shape, ints().map(|int| int as f64))
         }
-        (Shape::Array(len), Kind::Signed | Kind::Unsigned) => {
-            build(vm, len, items().enumerate(), |_, (index, item)| {
-                header.int(item).map(Value::int).ok_or_else(|| too_large(index, "an int"))
-            })?
-            .into()
-        }
-        _ => {
-            if header.kind != Kind::Float
-                && let Some(index) =
-                    position(&vm.heap, items(), |item| header.float(item).is_none())?
-            {
-                return Err(too_large(index, "a matrix of floats"));
-            }
-            let floats = items().filter_map(|item| header.float(item));
-            match Floats::new(&mut vm.heap, shape, |_, out| out.extend(floats))? {
-                Floats::Matrix(matrix) if header.is_by_column => transpose(vm, matrix)?.into(),
-                floats => floats.into(),
-            }
-        }
-    };
-    let only_item =
-        value.as_array().filter(|_| header.shape.is_empty()).and_then(|array| array.get(0));
-    Ok(only_item.unwrap_or(value))
+        Kind::Bool => collect(vm, shape, items().map(|item| item != [0])),
+        Kind::Signed | Kind::Unsigned => collect(vm, shape, ints()),
+    }?;
+    if header.is_by_column && axes > 1 {
+        transpose(vm, Numbers(value), Value::ABSENT)
+    } else {
+        Ok(value)
+    }
 }
 
 pub(super) fn write(vm: &mut Vm, path: Gc<Str>, data: Value) -> Result<()> {
-    let (numbers, shape) = match Shape::of(data) {
-        Some(Shape::Array(len)) => (Numbers(data), format!("{len},")),
-        Some(Shape::Matrix(rows, cols)) => (Numbers(data), format!("{rows}, {cols}")),
-        None if data.is(Tags::NUMBER | Tags::BOOL) => {
-            (Numbers(Array::new(&mut vm.heap, &[data])?.into()), String::new())
-        }
-        None => return Err(refuse("npy.write", "data", "a number, an array or a matrix", data)),
-    };
-    let start = |vm: &mut Vm, name: &str, bytes: usize| -> Result<Vec<u8>> {
-        let text = format!("{{'descr': '{name}', 'fortran_order': False, 'shape': ({shape}), }}");
-        let before = MAGIC.len() + 4;
-        let length = (before + text.len() + 1).next_multiple_of(ALIGNMENT) - before;
-        let mut file = with_capacity(&mut vm.heap, before + length + bytes)?;
-        file.extend([MAGIC, &[1, 0], &(length as u16).to_le_bytes()].concat());
-        file.extend(format!("{text:0$}\n", length - 1).bytes());
-        Ok(file)
-    };
-    let mut file;
-    if let Some(bools) = numbers.0.as_array().filter(|it| !it.is_empty() && it.all_are(Tags::BOOL))
-    {
-        file = start(vm, "|b1", bools.len())?;
-        extend(&vm.heap, &mut file, bools.iter().filter_map(Value::as_bool).map(u8::from))?;
-    } else if let Some(ints) = numbers.ints(vm)? {
-        file = start(vm, "<i8", 8 * ints.len())?;
-        for ints in vm.heap.until_stopped(ints_of(&ints, &vm.heap)) {
-            file.extend(ints.iter().flat_map(|int| int.to_le_bytes()));
-        }
-    } else {
-        let floats = numbers.floats(vm, "npy.write")?;
-        file = start(vm, "<f8", 8 * floats.shape().len())?;
-        for floats in vm.heap.until_stopped(floats.items(&vm.heap)) {
-            // The bits of a computed NaN differ between processors.
-            let usual = |&float: &f64| if float.is_nan() { f64::NAN } else { float };
-            file.extend(floats.iter().map(usual).flat_map(f64::to_le_bytes));
-        }
+    if !data.is(MANY | Tags::NUMBER | Tags::COMPLEX | Tags::BOOL) {
+        return Err(refuse("npy.write", "data", "a number, an array or a tensor", data));
     }
-    vm.poll()?;
+    let data = Dense::nested(vm, "npy.write", data)?;
+    let is_empty_array = data.value.is(Tags::ARRAY) && data.shape.count() == 0;
+    // The bits of a computed NaN differ between processors.
+    let bytes = |float: f64| if float.is_nan() { f64::NAN } else { float }.to_le_bytes();
+    let file = match if is_empty_array {
+        ItemKind::Float
+    } else {
+        data.numeric_kind(&vm.heap, "npy.write")?
+    } {
+        ItemKind::Bool => encode(vm, &data, "|b1", |bool: bool| [u8::from(bool)]),
+        ItemKind::Int => encode(vm, &data, "<i8", i64::to_le_bytes),
+        ItemKind::Float => encode(vm, &data, "<f8", bytes),
+        ItemKind::Complex => {
+            encode(vm, &data, "<c16", |z: Complex64| [z.re, z.im].into_iter().flat_map(bytes))
+        }
+    }?;
     write_bytes(vm, "npy.write", path.as_str(), &file)
+}
+
+/// The whole file. `name` is NumPy's for the type of its items.
+fn encode<T: Item, B: IntoIterator<Item = u8>>(
+    vm: &mut Vm,
+    data: &Dense,
+    name: &str,
+    bytes: impl Fn(T) -> B,
+) -> Result<Vec<u8>> {
+    let lengths = Vec::from_iter(data.shape.iter().map(usize::to_string)).join(", ");
+    let comma = if data.shape.axes() == 1 { "," } else { "" };
+    let text =
+        format!("{{'descr': '{name}', 'fortran_order': False, 'shape': ({lengths}{comma}), }}");
+    let (before, count) = (MAGIC.len() + 4, data.shape.count());
+    let length = (before + text.len() + 1).next_multiple_of(ALIGNMENT) - before;
+    let mut file = with_capacity(&mut vm.heap, before + length + count * size_of::<T>())?;
+    file.extend([MAGIC, &[1, 0], &(length as u16).to_le_bytes()].concat());
+    file.extend(format!("{text:0$}\n", length - 1).bytes());
+    if count > 0 {
+        let mut items = data.stream::<T>(&vm.heap, Layout::run(0, count));
+        blocks(&vm.heap, count)
+            .for_each(|count| file.extend(items.read(count).iter().flat_map(|&item| bytes(item))));
+    }
+    vm.poll().map(|()| file)
 }

@@ -3,13 +3,12 @@
 //! Arguments are checked here, and [`sinter_linalg`] does the work outside the heap.
 
 use sinter_linalg::{self as factor, Dense, Eigen, LARGEST_SIDE, Rows, Svd};
-use sinter_runtime::{Array, Error, Gc, Heap, Matrix, Result, Tuple, Value, Vm};
+use sinter_runtime::{Array, Error, Gc, Heap, Result, Tuple, Value, Vm};
 
 use crate::builtin::Entry;
-use crate::builtin::floats::{Floats, Numbers, Shape};
 use crate::builtin::limits::position;
 use crate::builtin::print::brief;
-use crate::library::matrices::write_transposed;
+use crate::library::dense::{Floats, Layout, Matrix, Numbers, Shape, Stream, blocks};
 
 pub(crate) const ENTRIES: &[Entry] = builtins! {
     /// The `x` for which `m @ x` is `b`, an array or a matrix like `b`. A singular `m` is an error.
@@ -30,16 +29,16 @@ pub(crate) const ENTRIES: &[Entry] = builtins! {
 
 /// The items of an argument, all of which must be finite.
 fn finite<'a>(heap: &'a Heap, user: &str, floats: &'a Floats) -> Result<Rows<'a>> {
-    let ((rows, cols), items) = (floats.shape().as_column(), floats.items(heap));
+    let ((rows, cols), items) = (floats.shape.as_column(), floats.items(heap));
     // Not `all`, which stops early and so is not vectorised.
     let are_finite = |part: &[f64]| part.iter().fold(true, |all, item| all & item.is_finite());
     if heap.until_stopped(items).all(are_finite) {
         return heap.check_stop().map(|()| Rows { rows, cols, items });
     }
     let index = position(heap, items, |item| !item.is_finite())?.expect("an item is not finite");
-    let place = match floats {
-        Floats::Array(_) => format!("item {index} of the array"),
-        Floats::Matrix(_) => format!("item [{}, {}] of the matrix", index / cols, index % cols),
+    let place = match floats.shape.axes() {
+        1 => format!("item {index} of the array"),
+        _ => format!("item [{}, {}] of the matrix", index / cols, index % cols),
     };
     Err(Error::new(format!(
         "`{user}` needs finite numbers, but {place} is {}",
@@ -47,24 +46,24 @@ fn finite<'a>(heap: &'a Heap, user: &str, floats: &'a Floats) -> Result<Rows<'a>
     )))
 }
 
-fn square(user: &str, m: Gc<Matrix>) -> Result<Floats> {
-    if m.rows() == m.cols() {
-        return Ok(Floats::Matrix(m));
+fn square(vm: &mut Vm, user: &str, m: Matrix) -> Result<Floats> {
+    let m = m.floats(vm, user)?;
+    if m.shape[0] == m.shape[1] {
+        return Ok(m);
     }
-    let error =
-        Error::new(format!("`{user}` needs a square matrix, not {}", Floats::Matrix(m).shape()));
+    let error = m.shape.refusal(user, "a square matrix");
     Err(if user == "solve" { error.with_help("for the best fit, use `lstsq`") } else { error })
 }
 
 /// Refuses a matrix for which the step of `user` that cannot be interrupted would be too long.
-fn require_bounded(user: &str, m: Gc<Matrix>) -> Result<()> {
-    if m.rows().min(m.cols()) <= LARGEST_SIDE {
-        return Ok(());
+fn bounded(user: &str, m: Floats) -> Result<Floats> {
+    let wanted =
+        || format!("a matrix with at most {LARGEST_SIDE} rows or at most {LARGEST_SIDE} columns");
+    if m.shape[0].min(m.shape[1]) <= LARGEST_SIDE {
+        Ok(m)
+    } else {
+        Err(m.shape.refusal(user, &wanted()))
     }
-    Err(Error::new(format!(
-        "`{user}` needs a matrix with at most {LARGEST_SIDE} rows or at most {LARGEST_SIDE} columns, not {}",
-        Floats::Matrix(m).shape()
-    )))
 }
 
 fn symmetric<'a>(heap: &'a Heap, user: &str, m: &'a Floats) -> Result<Rows<'a>> {
@@ -85,25 +84,24 @@ fn symmetric<'a>(heap: &'a Heap, user: &str, m: &'a Floats) -> Result<Rows<'a>> 
 }
 
 /// The right side of `m @ x = b`, and the shape of `x`.
-fn right_side(vm: &mut Vm, user: &str, m: Gc<Matrix>, b: Numbers) -> Result<(Floats, Shape)> {
-    let b = b.floats(vm, user)?;
-    match b.shape() {
-        Shape::Array(rows) if rows == m.rows() => Ok((b, Shape::Array(m.cols()))),
-        Shape::Matrix(rows, cols) if rows == m.rows() => Ok((b, Shape::Matrix(m.cols(), cols))),
-        other => {
-            let error = Floats::Matrix(m).shape().mismatch(other, user);
-            Err(error.with_help("`b` must have an item, or a row, for each row of `m`"))
-        }
+fn right_side(vm: &mut Vm, user: &str, m: &Floats, b: Numbers) -> Result<(Floats, Shape)> {
+    let b = b.nested(vm, user)?.floats(vm, user)?;
+    if b.shape.axes() > 2 || b.shape[0] != m.shape[0] {
+        let error = m.shape.mismatch(&b.shape, user);
+        return Err(error.with_help("`b` must have an item, or a row, for each row of `m`"));
     }
+    Ok((b, b.shape.with_length(0, m.shape[1])?))
 }
 
 fn store(vm: &mut Vm, shape: Shape, items: &[f64]) -> Result<Floats> {
-    Floats::new(&mut vm.heap, shape, |_, out| out.extend(items.iter().copied()))
+    Floats::new(&mut vm.heap, shape, |_, out| out.extend_from_slice(items))
 }
 
-fn store_transposed(vm: &mut Vm, m: Dense) -> Result<Gc<Matrix>> {
-    Matrix::from_fn_floats(&mut vm.heap, m.cols, m.rows, |heap, out| {
-        write_transposed(heap, &m.items, m.cols, out);
+fn store_transposed(vm: &mut Vm, m: Dense) -> Result<Floats> {
+    let mut items =
+        Stream::of_slice(&m.items, Layout::permuted(&Shape::matrix(m.rows, m.cols), [1, 0]));
+    Floats::new(&mut vm.heap, Shape::matrix(m.cols, m.rows), |heap, out| {
+        blocks(heap, m.items.len()).for_each(|count| out.extend_from_slice(items.read(count)));
     })
 }
 
@@ -117,26 +115,27 @@ fn singular(user: &str) -> Error {
     )
 }
 
-fn solve(vm: &mut Vm, m: Gc<Matrix>, b: Numbers) -> Result<Floats> {
-    let (m, (b, shape)) = (square("solve", m)?, right_side(vm, "solve", m, b)?);
-    let heap = &vm.heap;
+fn solve(vm: &mut Vm, m: Matrix, b: Numbers) -> Result<Floats> {
+    let m = square(vm, "solve", m)?;
+    let ((b, shape), heap) = (right_side(vm, "solve", &m, b)?, &vm.heap);
     let x = factor::solve(heap, finite(heap, "solve", &m)?, finite(heap, "solve", &b)?)?;
     store(vm, shape, &x.ok_or_else(|| singular("solve"))?.items)
 }
 
-fn inv(vm: &mut Vm, m: Gc<Matrix>) -> Result<Floats> {
-    let m = square("inv", m)?;
+fn inv(vm: &mut Vm, m: Matrix) -> Result<Floats> {
+    let m = square(vm, "inv", m)?;
     let inverse = factor::inverse(&vm.heap, finite(&vm.heap, "inv", &m)?)?;
-    store(vm, m.shape(), &inverse.ok_or_else(|| singular("inv"))?.items)
+    store(vm, m.shape, &inverse.ok_or_else(|| singular("inv"))?.items)
 }
 
-fn det(vm: &mut Vm, m: Gc<Matrix>) -> Result<f64> {
-    factor::determinant(&vm.heap, finite(&vm.heap, "det", &square("det", m)?)?)
+fn det(vm: &mut Vm, m: Matrix) -> Result<f64> {
+    let m = square(vm, "det", m)?;
+    factor::determinant(&vm.heap, finite(&vm.heap, "det", &m)?)
 }
 
-fn lstsq(vm: &mut Vm, m: Gc<Matrix>, b: Numbers) -> Result<Floats> {
-    require_bounded("lstsq", m)?;
-    let ((b, shape), m) = (right_side(vm, "lstsq", m, b)?, Floats::Matrix(m));
+fn lstsq(vm: &mut Vm, m: Matrix, b: Numbers) -> Result<Floats> {
+    let m = bounded("lstsq", m.floats(vm, "lstsq")?)?;
+    let (b, shape) = right_side(vm, "lstsq", &m, b)?;
     let (m, b) = (finite(&vm.heap, "lstsq", &m)?, finite(&vm.heap, "lstsq", &b)?);
     if m.items.is_empty() || b.items.is_empty() {
         return store(vm, shape, &[]);
@@ -145,32 +144,31 @@ fn lstsq(vm: &mut Vm, m: Gc<Matrix>, b: Numbers) -> Result<Floats> {
     store(vm, shape, &x.ok_or_else(|| no_convergence("lstsq"))?.items)
 }
 
-fn cholesky(vm: &mut Vm, m: Gc<Matrix>) -> Result<Gc<Matrix>> {
-    let m = square("cholesky", m)?;
+fn cholesky(vm: &mut Vm, m: Matrix) -> Result<Floats> {
+    let m = square(vm, "cholesky", m)?;
     let upper = factor::cholesky(&vm.heap, symmetric(&vm.heap, "cholesky", &m)?)?
         .ok_or_else(|| Error::new("`cholesky` needs a positive definite matrix"))?;
     store_transposed(vm, upper)
 }
 
-fn eigh(vm: &mut Vm, m: Gc<Matrix>) -> Result<Gc<Tuple>> {
-    require_bounded("eigh", m)?;
-    let m = square("eigh", m)?;
+fn eigh(vm: &mut Vm, m: Matrix) -> Result<Gc<Tuple>> {
+    let m = bounded("eigh", square(vm, "eigh", m)?)?;
     let Eigen { values, vectors } = factor::eigen(&vm.heap, symmetric(&vm.heap, "eigh", &m)?)?
         .ok_or_else(|| no_convergence("eigh"))?;
     let parts =
-        [Array::from_floats(&mut vm.heap, &values)?.into(), store_transposed(vm, vectors)?.into()];
+        [Array::from_floats(&mut vm.heap, &values)?.into(), store_transposed(vm, vectors)?.value];
     Tuple::new(&mut vm.heap, &parts)
 }
 
-fn svd(vm: &mut Vm, m: Gc<Matrix>) -> Result<Gc<Tuple>> {
-    require_bounded("svd", m)?;
+fn svd(vm: &mut Vm, m: Matrix) -> Result<Gc<Tuple>> {
+    let m = bounded("svd", m.floats(vm, "svd")?)?;
     let Svd { left, values, right } =
-        factor::singular_values(&vm.heap, finite(&vm.heap, "svd", &Floats::Matrix(m))?)?
+        factor::singular_values(&vm.heap, finite(&vm.heap, "svd", &m)?)?
             .ok_or_else(|| no_convergence("svd"))?;
     let parts = [
-        store_transposed(vm, left)?.into(),
+        store_transposed(vm, left)?.value,
         Array::from_floats(&mut vm.heap, &values)?.into(),
-        store(vm, Shape::Matrix(right.rows, right.cols), &right.items)?.into(),
+        store(vm, Shape::matrix(right.rows, right.cols), &right.items)?.value,
     ];
     Tuple::new(&mut vm.heap, &parts)
 }

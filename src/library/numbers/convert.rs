@@ -3,20 +3,25 @@
 use std::num::IntErrorKind;
 
 use sinter_runtime::ops::{Intrinsic, Rounding};
-use sinter_runtime::{Error, Gc, Range, Result, Str, Value, View, Vm};
+use sinter_runtime::{Error, Gc, ItemKind, Range, Result, Str, Tags, Value, View, Vm};
 
-use super::to_int;
-use crate::builtin::arguments::{Number, refuse};
+use super::rounding::to_ints;
+use crate::builtin::arguments::refuse;
 use crate::builtin::collection::Collection;
-use crate::builtin::rational::Rational;
+use crate::builtin::rational::{self, Fraction, Rational};
 use crate::builtin::text::LONGEST_NUMERAL;
 use crate::builtin::{Entry, messages, print};
+use crate::library::arithmetic::elementwise::Operands;
+use crate::library::dense::MANY;
 
 pub(crate) const ENTRIES: &[Entry] = builtins! {
-    /// An int from a float (dropping the fraction), from a bool (0 or 1), or from a string of decimal digits.
+    /// An int from a float (dropping the fraction), from a bool (0 or 1), or from a string of decimal digits. Like
+    /// `float` and `exact`, it converts each item of an array.
     "int"("x") => int, intrinsic Intrinsic::ToInt(Rounding::Trunc);
     /// A float from a number, a bool or a string.
     "float"("x") => float, intrinsic Intrinsic::ToFloat;
+    /// An exact number of any size, from an int, from the very value of a float, or from a string such as `"1/3"`.
+    "exact"("x") => exact;
     /// The text that `print` would show.
     "str"("x") => text;
     /// The name of the value's type, such as `"int"`, or the name of its struct.
@@ -46,11 +51,26 @@ fn too_long(text: Value) -> Error {
     Error::new(format!("cannot read {shown} as a number: it has over {LONGEST_NUMERAL} characters"))
 }
 
-fn int(_: &mut Vm, x: Value) -> Result<i64> {
+/// For what `user` cannot convert.
+fn unconvertible(user: &str, x: Value) -> Error {
+    let error = refuse(user, "x", "a number, a bool or a string", x);
+    match x.is(Tags::COMPLEX) {
+        true => Error::new(format!("`{user}` cannot convert a complex number"))
+            .with_help("take its `abs`, `real` or `imag`"),
+        false => error,
+    }
+}
+
+fn int(vm: &mut Vm, x: Value) -> Result<Value> {
+    if x.is(Tags::STR) {
+        return other_to_int(x).map(Value::int);
+    }
+    let x = Operands::new(vm, "int", [x])?;
+    to_ints(vm, &x, Rounding::Trunc, &|_, x| other_to_int(x).map(Value::int))
+}
+
+fn other_to_int(x: Value) -> Result<i64> {
     match x.view() {
-        View::Int(int) => Ok(int),
-        View::Bool(bool) => Ok(bool.into()),
-        View::Float(float) => to_int(Number::Float(float), Rounding::Trunc),
         View::Str(text) if text.len() > LONGEST_NUMERAL => Err(too_long(x)),
         View::Str(text) => {
             numeral(text.as_str()).parse().map_err(|error: std::num::ParseIntError| {
@@ -69,11 +89,22 @@ fn int(_: &mut Vm, x: Value) -> Result<i64> {
         _ if let Some(exact) = Rational::stored(x) => {
             exact.truncated().ok_or_else(|| messages::overflow(&print::brief(x)))
         }
-        _ => Err(refuse("int", "x", "a number, a bool or a string", x)),
+        _ => Err(unconvertible("int", x)),
     }
 }
 
-fn float(_: &mut Vm, x: Value) -> Result<f64> {
+fn float(vm: &mut Vm, x: Value) -> Result<Value> {
+    if !x.is(MANY) {
+        return single_float(x).map(Value::float);
+    }
+    let x = Operands::new(vm, "float", [x])?;
+    match x.kind() {
+        Some(ItemKind::Complex) | None => x.each(vm, &|_, [x]| single_float(x).map(Value::float)),
+        Some(_) => x.map(vm, |[x]: [f64; 1]| x),
+    }
+}
+
+fn single_float(x: Value) -> Result<f64> {
     match x.view() {
         View::Bool(bool) => Ok(bool.into()),
         View::Str(text) if text.len() > LONGEST_NUMERAL => Err(too_long(x)),
@@ -81,8 +112,22 @@ fn float(_: &mut Vm, x: Value) -> Result<f64> {
             .parse()
             .map_err(|_| Error::new(format!("cannot read {} as a float", print::brief(x)))),
         _ if let Some(exact) = Rational::stored(x) => Ok(exact.to_float()),
-        _ => x.to_float().ok_or_else(|| refuse("float", "x", "a number, a bool or a string", x)),
+        _ => x.to_float().ok_or_else(|| unconvertible("float", x)),
     }
+}
+
+fn exact(vm: &mut Vm, x: Value) -> Result<Value> {
+    Operands::new(vm, "exact", [x])?.each_number(vm, &|vm, [x]| {
+        let number = match x.view() {
+            View::Int(int) => Fraction::whole(int),
+            View::Float(float) => Fraction::from_float(float)
+                .ok_or_else(|| Error::new(format!("{} has no exact value", print::brief(x))))?,
+            View::Str(text) => rational::parse(&vm.heap, text.as_str())?,
+            _ if Rational::stored(x).is_some() => return Ok(x),
+            _ => return Err(unconvertible("exact", x)),
+        };
+        rational::keep(&mut vm.heap, number)
+    })
 }
 
 fn text(vm: &mut Vm, x: Value) -> Result<Gc<Str>> {

@@ -10,16 +10,16 @@ mod terminal;
 
 use std::path::Path;
 
-use sinter_runtime::{Error, Gc, Matrix, Result, Str, Value, Vm};
+use sinter_runtime::{Error, Gc, Result, Str, Value, Vm};
 
 use self::axis::Axis;
 use self::figure::{Bins, Figure, Grid, Marks, Series, Stroke};
 use crate::builtin::Entry;
 use crate::builtin::arguments::{FromValue, refuse};
-use crate::builtin::floats::{Numbers, Shape};
 use crate::builtin::limits::{extend, make_room, until_stopped, with_capacity};
 use crate::builtin::print::write_value;
 use crate::host::Host;
+use crate::library::dense::{Matrix, Numbers, Shape};
 
 pub(crate) const ENTRIES: &[Entry] = builtins! {
     /// Joins the points `(xs[i], ys[i])` with a line. `ys` may be a map from names to several arrays.
@@ -70,14 +70,14 @@ struct Plot {
 impl Plot {
     fn copy(&self, vm: &mut Vm, numbers: Numbers) -> Result<Vec<f64>> {
         let floats = numbers.floats(vm, self.user)?;
-        let mut copy = with_capacity(&mut vm.heap, floats.shape().len())?;
+        let mut copy = with_capacity(&mut vm.heap, floats.shape.count())?;
         let items = floats.items(&vm.heap);
         vm.heap.in_strides(items.len(), |part| copy.extend_from_slice(&items[part]))?;
         Ok(copy)
     }
 
     fn vector(&self, vm: &mut Vm, parameter: &str, value: Value) -> Result<Vec<f64>> {
-        let numbers = Numbers::from_value(value).filter(|_| value.as_matrix().is_none());
+        let numbers = Numbers::from_value(value).filter(|_| value.as_tensor().is_none());
         self.copy(vm, numbers.ok_or_else(|| refuse(self.user, parameter, Numbers::WANTED, value))?)
     }
 
@@ -140,7 +140,7 @@ impl Plot {
             series.extend(self.series(vm, "line", line, Stroke::Curve)?);
         }
         if let Some(misfit) = series.iter().find(|series| series.ys.len() != xs.len()) {
-            return Err(Shape::Array(xs.len()).mismatch(Shape::Array(misfit.ys.len()), self.user));
+            return Err(Shape::array(xs.len()).mismatch(&Shape::array(misfit.ys.len()), self.user));
         }
         let points = || {
             until_stopped(&vm.heap, series.iter().flat_map(|it| xs.iter().zip(&it.ys)))
@@ -169,16 +169,12 @@ impl Plot {
         self.show(vm, range, y, Marks::Bars(counts))
     }
 
-    fn heatmap(&self, vm: &mut Vm, m: Gc<Matrix>) -> Result<()> {
-        let items = self.copy(vm, Numbers(m.into()))?;
+    fn heatmap(&self, vm: &mut Vm, m: Matrix) -> Result<()> {
+        let m = m.dense(vm, self.user)?;
+        let ((rows, cols), items) = (m.shape.as_column(), self.copy(vm, Numbers(m.value))?);
         let scale = self.found(vm, Axis::around(until_stopped(&vm.heap, items.iter().copied())))?;
-        let grid = Grid { rows: m.rows(), cols: m.cols(), items, scale };
-        self.show(
-            vm,
-            Axis::of_indices(m.cols()),
-            Axis::of_indices(m.rows()).reversed(),
-            Marks::Cells(grid),
-        )
+        let grid = Grid { rows, cols, items, scale };
+        self.show(vm, Axis::of_indices(cols), Axis::of_indices(rows).reversed(), Marks::Cells(grid))
     }
 
     fn show(&self, vm: &mut Vm, x: Axis, y: Axis, marks: Marks) -> Result<()> {

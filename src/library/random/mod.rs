@@ -81,6 +81,7 @@ fn shuffle(vm: &mut Vm, a: Gc<Array>) -> Result<()> {
             ItemsMut::Ints(items) => items.swap(i, j),
             ItemsMut::Floats(items) => items.swap(i, j),
             ItemsMut::Bools(items) => items.swap(i, j),
+            ItemsMut::Complexes(items) => items.swap(i, j),
             ItemsMut::Values(items) => items.swap(i, j),
             ItemsMut::Mixed { floats, is_int } => {
                 floats.swap(i, j);

@@ -2,7 +2,7 @@
 
 use sinter_runtime::bytecode::Comparison;
 use sinter_runtime::ops::{self, Intrinsic};
-use sinter_runtime::{Array, Error, Gc, Items, Result, Tags, Value, View, Vm};
+use sinter_runtime::{Array, Error, Gc, Items, Range, Result, Tags, Tuple, Value, View, Vm};
 
 use super::strings::substring;
 use crate::builtin::Entry;
@@ -11,10 +11,18 @@ use crate::builtin::collection::{Collection, build};
 use crate::builtin::messages::{self, kind};
 use crate::builtin::text::search;
 use crate::library::collections::maps;
+use crate::library::dense::{Dense, Shape};
+use crate::library::indexing::{self, OPEN_END};
 
 pub(super) const HIDDEN: &[Entry] = builtins! {
     /// `x in xs`.
     "_contains"("x", "xs") => contains, intrinsic Intrinsic::Contains;
+    /// For built-ins that are written in Sinter, as are the next two.
+    "_is_array"("x") => |_, x: Value| Ok(x.is(Tags::ARRAY)), intrinsic Intrinsic::Is(Tags::ARRAY);
+    /// Of two axes or more.
+    "_is_tensor"("x") => |_, x: Value| Ok(x.is(Tags::TENSOR)), intrinsic Intrinsic::Is(Tags::TENSOR);
+    /// An int or a float.
+    "_is_number"("x") => |_, x: Value| Ok(x.is(Tags::NUMBER)), intrinsic Intrinsic::Is(Tags::NUMBER);
     /// `xs[start..end]`.
     "_slice"("xs", "start", "end") => |vm, xs, start, end| slice(vm, xs, start, Some(end), false);
     /// `xs[start..=end]`.
@@ -73,12 +81,21 @@ fn contains(vm: &mut Vm, x: Value, xs: Value) -> Result<bool> {
             }
             Ok(false)
         }
+        (_, View::Tensor(_)) if x.is(Tags::NUMBER | Tags::COMPLEX | Tags::BOOL) => {
+            let items = Dense::of(vm, xs)?.copy_to(vm, Shape::array(Shape::of(xs).count()))?;
+            contains(vm, x, items)
+        }
+        (_, View::Tensor(_)) => {
+            Err(Error::new(format!("cannot look for {} in {}", kind(x), kind(xs))).with_help(
+                "`in` looks among its items; to look for a row, write `row in array(m)`",
+            ))
+        }
         _ => Err(Error::new(format!("cannot look in {}", kind(xs)))
-            .with_help("`in` looks in an array, tuple, string, map or range")),
+            .with_help("`in` looks in an array, tensor, tuple, string, map or range")),
     }
 }
 
-/// A copy of part of an array or a string. With no `end`, the part runs to the end.
+/// A copy of part of an array, a tuple or a string, or of some rows of a tensor. With no `end`, the part runs to the end.
 #[inline]
 pub(crate) fn slice(
     vm: &mut Vm,
@@ -87,12 +104,16 @@ pub(crate) fn slice(
     end: Option<Value>,
     inclusive: bool,
 ) -> Result<Value> {
-    let length = xs.as_array().map(|array| array.len()).or_else(|| Some(xs.as_str()?.len()));
-    let length = length.ok_or_else(|| {
-        Error::new(format!("cannot slice {}", kind(xs))).with_help("arrays and strings have slices")
-    })?;
+    if !xs.is(Tags::ARRAY | Tags::STR | Tags::TUPLE | Tags::TENSOR) {
+        let error = Error::new(format!("cannot slice {}", kind(xs)));
+        return Err(error.with_help("arrays, tensors, tuples and strings have slices"));
+    }
     let bound = |bound: Value| bound.as_int().ok_or_else(|| messages::not_an_index(bound));
-    let (start, end) = (bound(start)?, end.map(bound).transpose()?);
+    let (length, start, end) = (Collection(xs).len(), bound(start)?, end.map(bound).transpose()?);
+    if xs.is(Tags::TENSOR) {
+        let rows = Range::new(&mut vm.heap, start, end.unwrap_or(OPEN_END), 1, inclusive);
+        return indexing::read(vm, xs, &[rows.into()]);
+    }
     let stop = end.map_or(length as i64, |end| end.saturating_add(inclusive.into()));
     if !(0 <= start && start <= stop && stop <= length as i64) {
         let written = format!(
@@ -104,19 +125,22 @@ pub(crate) fn slice(
             "the slice {written} is out of range for {} of length {length}",
             kind(xs)
         ));
-        return Err(error.with_help("`a[i..j]` needs `0 <= i <= j <= len(a)`"));
+        return Err(error.with_help(messages::slice_help(start, end.unwrap_or(0), 1)));
     }
     let range = start as usize..stop as usize;
     match xs.view() {
         View::Array(array) => Ok(array.slice(&mut vm.heap, range)?.into()),
         View::Str(text) => Ok(substring(&mut vm.heap, text, range)?.into()),
+        View::Tuple(tuple) => Ok(Tuple::new(&mut vm.heap, &tuple.items()[range])?.into()),
         _ => unreachable!("nothing else has a length here"),
     }
 }
 
 fn length(count: Value) -> Result<usize> {
     let int = count.as_int().ok_or_else(|| {
-        Error::new(format!("the length of an array must be an int, not {}", kind(count)))
+        let error =
+            Error::new(format!("the length of an array must be an int, not {}", kind(count)));
+        messages::with_int_spelling(error, count)
     })?;
     usize::try_from(int).map_err(|_| Error::new(format!("an array cannot have a length of {int}")))
 }

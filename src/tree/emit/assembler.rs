@@ -97,7 +97,7 @@ impl Assembler {
     }
 
     pub(super) fn mark_spent(&mut self, pc: Pc, spent: [bool; 2]) {
-        self.instrs[pc as usize].spent = spent;
+        self.instrs[pc as usize].spent.set(spent);
     }
 
     /// An instruction with no result.

@@ -74,7 +74,8 @@ pub(crate) fn emit(vm: &mut Vm, module: &Module) -> Result<Emitted> {
         current: Current::default(),
     };
 
-    let signature = Signature { name: module.name.clone(), parameters: Vec::new(), rest: false };
+    let signature =
+        Signature { name: module.name.clone(), parameters: Vec::new(), rest: false, by_name: 0 };
     let body = emitter.vm.declare(signature);
     emitter.functions.push(body);
     emitter.current.code = Assembler::new(0, false);
@@ -150,6 +151,7 @@ impl<'a> Emitter<'a> {
             name: function.name.clone(),
             parameters: parameters.collect(),
             rest: function.rest.is_some(),
+            by_name: function.by_name,
         };
         self.vm.declare(signature)
     }

@@ -17,13 +17,19 @@ const MOST_ITEMS: usize = 32;
 /// A case of a store: the kind of the array, and the types of the value.
 pub(super) type Store = (ArrayKind, Tags);
 
-/// An array whose kind has been checked, and the addresses in it.
+/// An array or a tensor whose kind has been checked, and the addresses in it.
 #[derive(Clone, Copy)]
 pub(super) struct Opened {
     pub array: NodeId,
     pub kind: ArrayKind,
     pub items: NodeId,
     marks: Option<NodeId>,
+}
+
+impl Opened {
+    pub(super) fn unmarked(holder: NodeId, kind: ArrayKind, items: NodeId) -> Opened {
+        Opened { array: holder, kind, items, marks: None }
+    }
 }
 
 impl Builder {
@@ -144,8 +150,20 @@ impl Builder {
         self.open(array, kind, seen.contains(ArrayKind::Floats))
     }
 
+    /// The indices of the two parts of a complex item.
+    fn indices_of_parts(&mut self, index: NodeId) -> [NodeId; 2] {
+        let real = self.int_op(IntOp::Shl, index, 1);
+        [real, self.int_op(IntOp::Add, real, 1)]
+    }
+
     /// `index` must have been checked.
     pub(super) fn item_at(&mut self, opened: Opened, index: NodeId) -> NodeId {
+        if opened.kind == ArrayKind::Complexes {
+            let parts = self.indices_of_parts(index);
+            let parts =
+                parts.map(|part| self.load(Place::item(opened.kind), &[opened.items, part]));
+            return self.new_complex(parts);
+        }
         let item = self.load(Place::item(opened.kind), &[opened.items, index]);
         opened.marks.map_or(item, |marks| {
             let is_int = self.load(Place::Mark, &[marks, index]);
@@ -180,14 +198,18 @@ impl Builder {
     /// `item` is from [`expect_item`](Self::expect_item).
     pub(super) fn store_at(&mut self, opened: Opened, index: NodeId, item: &[NodeId]) -> NodeId {
         let Opened { array, kind, items, marks } = opened;
-        if let Some(marks) = marks {
+        if kind == ArrayKind::Complexes {
+            let [real, imaginary] = self.indices_of_parts(index);
+            self.store(Place::item(kind), &[items, real, item[0], array]);
+            return self.store(Place::item(kind), &[items, imaginary, item[1], array]);
+        } else if let Some(marks) = marks {
             self.store(Place::Mark, &[marks, index, item[1], array]);
         }
         self.store(Place::item(kind), &[items, index, item[0], array])
     }
 
     /// Checks that `value` is of `tags`, and that an array of `kind` admits it. Gives what that array would
-    /// store: the value, or its float and its mark.
+    /// store: the value, its float and its mark, or its two parts.
     pub(super) fn expect_item(
         &mut self,
         value: NodeId,
@@ -195,7 +217,9 @@ impl Builder {
         tags: Tags,
     ) -> Built<Vec<NodeId>> {
         let value = if kind == ArrayKind::Values { value } else { self.expect(value, tags)? };
-        if kind != ArrayKind::Mixed {
+        if kind == ArrayKind::Complexes {
+            return self.expect_complex(value).map(Vec::from);
+        } else if kind != ArrayKind::Mixed {
             return Ok(vec![value]);
         }
         self.parts_of(value, Array::MIXED_INT_BITS).map(|parts| vec![parts.float, parts.is_int])
@@ -216,7 +240,9 @@ impl Builder {
         };
         let wanted = |&kind: &ArrayKind| match items.len() {
             0 => kind == ArrayKind::Values,
-            count => count <= MOST_ITEMS && seen.contains(kind),
+            count => {
+                count <= MOST_ITEMS && seen.contains(kind) && !seen.contains(ArrayKind::Complexes)
+            }
         };
         Plan::default()
             .or_each(kinds.into_iter().filter(wanted), move |it, kind| it.new_array(kind, items))
@@ -228,10 +254,10 @@ impl Builder {
         Ok(self.add(Op::NewArray(kind), &checked?.concat()))
     }
 
-    /// An array of `items`, if it is small enough to make inline.
+    /// An array of `items`, if it can be made inline.
     pub(super) fn array_of(&mut self, items: &[NodeId]) -> Option<NodeId> {
         let tag = items.iter().fold(Tags::NONE, |tags, &item| tags | self.tags(item)).single();
-        (items.len() <= MOST_ITEMS).then(|| {
+        (items.len() <= MOST_ITEMS && tag != Some(Tag::Complex)).then(|| {
             self.add(Op::NewArray(tag.map_or(ArrayKind::Values, ArrayKind::for_tag)), items)
         })
     }

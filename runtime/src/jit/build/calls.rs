@@ -31,11 +31,14 @@ impl Builder {
             Some(name) => self.call_method(name, site, callee, arguments)?,
             None => self.call_value(site, callee, arguments)?,
         };
+        self.receive(instr, result, !site.tail)
+    }
 
-        // The call must not be repeated, so the guard on its result exits to the next instruction.
+    /// Takes the result of a call. That must not be repeated, so a guard on it exits to the next instruction.
+    pub(super) fn receive(&mut self, instr: &Instr, result: NodeId, may_guard: bool) -> Built<()> {
         let Some(register) = instr.result() else { return Ok(()) };
         self.write(register, result);
-        if !site.tail && self.tags(result).single().is_none() {
+        if may_guard && self.tags(result).single().is_none() {
             self.frame_mut().pc += 1;
             self.checkpoint = None;
             let is_used = self.is_live(register);
@@ -71,7 +74,7 @@ impl Builder {
         Ok(Some(all))
     }
 
-    fn generic_call(&mut self, site: &CallSite) -> NodeId {
+    pub(super) fn generic_call(&mut self, site: &CallSite) -> NodeId {
         let op = Op::Generic {
             site: self.site(),
             effects: Effects::ALL,
@@ -125,7 +128,12 @@ impl Builder {
         self.follow(plan, |it, _| Ok(it.generic_call(site)))
     }
 
-    fn call_value(&mut self, site: &CallSite, callee: NodeId, arguments: &[NodeId]) -> Built {
+    pub(super) fn call_value(
+        &mut self,
+        site: &CallSite,
+        callee: NodeId,
+        arguments: &[NodeId],
+    ) -> Built {
         if let Detail::Function(address) = self.graph[callee].ty.detail
             && let Some(function) = self.object_at(address).and_then(Value::as_function)
         {

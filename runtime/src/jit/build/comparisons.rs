@@ -44,6 +44,26 @@ impl Builder {
         values: [NodeId; 2],
         seen: [Tags; 2],
     ) -> Plan<'static> {
+        let others = |seen| self.plan_compare_others(comparison, values, seen);
+        if !comparison.is_equality()
+            || !seen.iter().all(|it| it.overlaps(Tags::NUMBER | Tags::COMPLEX))
+        {
+            return others(seen);
+        }
+        self.plan_with_complex(
+            values,
+            seen,
+            move |it, ab| Ok(it.compare_complex(comparison, ab)),
+            others,
+        )
+    }
+
+    fn plan_compare_others(
+        &self,
+        comparison: Comparison,
+        values: [NodeId; 2],
+        seen: [Tags; 2],
+    ) -> Plan<'static> {
         let (both, either) = (seen[0] & seen[1], seen[0] | seen[1]);
         let [a, b] = values;
         let identical = move |it: &mut Builder, values: [NodeId; 2]| {

@@ -144,6 +144,7 @@ impl Builder {
             Tag::Array => Place::ArrayLength,
             Tag::Tuple => Place::SlotCount,
             Tag::Str => Place::StrLength,
+            Tag::Tensor => Place::Extent(0),
             _ => Place::MapLength,
         };
         Ok(self.load(place, &[container]))
@@ -176,7 +177,7 @@ impl Builder {
     }
 
     pub(super) fn plan_has_item(&self, index: NodeId, source: NodeId, seen: Tags) -> Plan<'static> {
-        let handled = SEQUENCES | Tags::RANGE;
+        let handled = SEQUENCES | Tags::RANGE | Tags::TENSOR;
         let of_map = move |it: &mut Builder| {
             let index = it.expect(index, Tags::INT)?;
             let (map, changes) = it.cursor_parts(source)?;

@@ -29,6 +29,9 @@ impl Builder {
                     it.constrain(number, constraint.as_ref())
                 })
             }
+            Rule::Complex if seen == Tags::COMPLEX => self.expect(value, Tags::COMPLEX),
+            Rule::Complex => self.promote(value).map(|parts| self.new_complex(parts)),
+            Rule::Matrix => self.expect_axes(value, 2).map(|(matrix, _)| matrix),
             Rule::Struct(shape) => self.expect_shape(value, *shape),
             Rule::Optional(inner) => {
                 let nil = seen.contains(Tag::Nil).then_some(None);

@@ -88,7 +88,10 @@ impl Builder {
         let inputs = self.inputs();
         let result = match &instr.op {
             Bytecode::Move => inputs[0],
-            Bytecode::Apply(operation) => self.operation(operation, &inputs)?,
+            Bytecode::Apply(operation) => match self.operator_method(operation, &inputs) {
+                Some(name) => return self.operator(instr, (operation, name), &inputs),
+                None => self.operation(operation, &inputs)?,
+            },
             Bytecode::Call(site) => return self.call(instr, site, &inputs),
             Bytecode::Origin => match self.frames.iter().rev().nth(1) {
                 Some(caller) => self

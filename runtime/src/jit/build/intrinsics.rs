@@ -1,11 +1,12 @@
 //! Inline code for the common cases of built-ins, as [`Intrinsic`] defines them.
 
+use super::complex::Parts;
 use super::operations::Plan;
 use super::{Builder, Built};
 use crate::bytecode::Comparison;
 use crate::jit::ssa::{FloatOp, IntOp, NodeId, Op, Place, Reason};
 use crate::object::ArrayKind;
-use crate::ops::{Intrinsic, Rounding};
+use crate::ops::{Intrinsic, Rounding, complex};
 use crate::{Random, Tag, Tags};
 
 /// The rest of a case, once its arguments are floats.
@@ -33,6 +34,10 @@ impl Builder {
         let float_op = |op| on_floats(Box::new(move |it, floats| it.add(Op::Float(op), floats)));
         let call = |function| {
             on_floats(Box::new(move |it, floats| it.pure(name, function, floats, Tag::Float)))
+        };
+        let of_complex = |z, finish: fn(&mut Builder, Parts) -> NodeId| {
+            Plan::just(move |it| it.expect_complex(z).map(|parts| finish(it, parts)))
+                .covering(all_seen, Tags::COMPLEX)
         };
         let int_op = |op| {
             Plan::just(move |it| {
@@ -67,8 +72,25 @@ impl Builder {
 
         match (intrinsic, arguments) {
             (Intrinsic::Keep, [_]) => Plan::just(|it| Ok(it.add(Op::Keep, arguments))),
+            (Intrinsic::Is(tags), [_]) => Plan::just(move |it| Ok(it.add(Op::Is(tags), arguments))),
             (Intrinsic::Sqrt, [_]) => float_op(FloatOp::Sqrt),
             (Intrinsic::Fma, [_, _, _]) => float_op(FloatOp::Fma),
+            (Intrinsic::Exp, &[x]) => {
+                let real = |[seen]: [Tags; 1]| {
+                    let exp = move |it: &mut Builder| {
+                        let x = it.expect_float(x, seen)?;
+                        Ok(it.pure(name, complex::real_exp as _, &[x], Tag::Float))
+                    };
+                    Plan::just(exp).covering(seen, Tags::NUMBER)
+                };
+                self.plan_with_complex([x], [seen[0]], |it, [z]| it.complex_exp(z), real)
+            }
+            (Intrinsic::Complex, [_, _]) => {
+                on_floats(Box::new(|it, x| it.new_complex([x[0], x[1]])))
+            }
+            (Intrinsic::Real, &[z]) => of_complex(z, |_, [re, _]| re),
+            (Intrinsic::Imaginary, &[z]) => of_complex(z, |_, [_, im]| im),
+            (Intrinsic::Conjugate, &[z]) => of_complex(z, Builder::conjugate),
             (Intrinsic::Math1(function), [_]) => call(function as *const ()),
             (Intrinsic::Math2(function), [_, _]) => call(function as *const ()),
             (Intrinsic::ToFloat, [_]) => on_floats(Box::new(|_, floats| floats[0])),
@@ -85,9 +107,10 @@ impl Builder {
                 let of_int = |it: &mut Builder, [x]: [NodeId; 1]| {
                     it.negate(x).map(|minus| it.add(Op::Int(IntOp::Max), &[x, minus]))
                 };
-                self.plan_numeric([x], [seen[0]], of_int, |it, x| {
-                    Ok(it.add(Op::Float(FloatOp::Abs), &x))
-                })
+                let of_float =
+                    |it: &mut Builder, x: [_; 1]| Ok(it.add(Op::Float(FloatOp::Abs), &x));
+                let real = |seen| self.plan_numeric([x], seen, of_int, of_float);
+                self.plan_with_complex([x], [seen[0]], |it, [z]| it.modulus(z), real)
             }
             (Intrinsic::Sign, &[x]) => {
                 let of_int = |it: &mut Builder, [x]: [NodeId; 1]| {
@@ -141,6 +164,8 @@ impl Builder {
             }),
             (Intrinsic::Repeat, &[count, item]) => {
                 let count = self.graph.as_int(count).filter(|count| (1..=8).contains(count));
+                // Machine code makes no array of complex numbers itself.
+                let count = count.filter(|_| !seen[1].contains(Tag::Complex));
                 Plan::default()
                     .or_each(count, move |it, count| it.repeat(item, seen[1], count as usize))
             }
@@ -172,7 +197,7 @@ impl Builder {
                 })
             }
             (Intrinsic::Len, &[container]) => {
-                let handled = Tags::ARRAY | Tags::TUPLE | Tags::STR | Tags::MAP;
+                let handled = Tags::ARRAY | Tags::TUPLE | Tags::STR | Tags::MAP | Tags::TENSOR;
                 let plan = Plan::default().or_each((seen[0] & handled).iter(), move |it, tag| {
                     it.length_of(container, tag)
                 });

@@ -9,13 +9,14 @@
 //! | [`control`], [`unroll`] | The walk over the instructions: merges, branches and loops |
 //! | [`speculate`] | Guards, and choosing between the cases of an instruction |
 //! | [`operations`] | Which cases an operation has, and its generic form |
-//! | [`numbers`], [`comparisons`], [`mixed`], [`vectors`], [`records`], [`containers`], [`arrays`], [`matrices`], [`contracts`], [`intrinsics`] | The inline cases |
-//! | [`calls`], [`inline`], [`c_calls`] | Calls |
+//! | [`numbers`], [`complex`], [`comparisons`], [`mixed`], [`vectors`], [`records`], [`containers`], [`arrays`], [`tensors`], [`contracts`], [`intrinsics`] | The inline cases |
+//! | [`calls`], [`inline`], [`operators`], [`c_calls`] | Calls |
 
 mod arrays;
 mod c_calls;
 mod calls;
 mod comparisons;
+mod complex;
 mod containers;
 mod contracts;
 mod control;
@@ -23,12 +24,13 @@ mod frame;
 mod inline;
 mod intrinsics;
 mod liveness;
-mod matrices;
 mod mixed;
 mod numbers;
 mod operations;
+mod operators;
 mod records;
 mod speculate;
+mod tensors;
 mod unroll;
 mod vectors;
 
@@ -183,7 +185,7 @@ impl Builder {
 
     fn constant(&mut self, value: Value) -> NodeId {
         let node = self.graph.constant(value);
-        if value.is(Tags::HEAP) && self.roots.insert(node, value).is_none() {
+        if value.as_object().is_some() && self.roots.insert(node, value).is_none() {
             self.graph.names.insert(value.bits(), short_name(value));
             self.graph[node].ty.detail = match value.view() {
                 View::Struct(object) => Detail::Shape(self.address_of(object.shape().into())),

@@ -103,16 +103,19 @@ impl Builder {
 
     pub(super) fn plan_unary(&self, op: UnaryOp, x: NodeId, seen: Tags) -> Plan<'static> {
         match op {
-            UnaryOp::Neg => self.plan_numeric(
-                [x],
-                [seen],
-                |it, [x]| it.negate(x),
-                |it, x| Ok(it.add(Op::Float(FloatOp::Neg), &x)),
-            ),
+            UnaryOp::Neg => {
+                let of_floats =
+                    |it: &mut Builder, x: [_; 1]| Ok(it.add(Op::Float(FloatOp::Neg), &x));
+                let real = |seen| self.plan_numeric([x], seen, |it, [x]| it.negate(x), of_floats);
+                self.plan_with_complex([x], [seen], |it, [z]| Ok(it.complex_negative(z)), real)
+            }
             UnaryOp::RoundToF32 => Plan::just(move |it| {
                 it.expect(x, Tags::FLOAT).map(|x| it.add(Op::Float(FloatOp::RoundToF32), &[x]))
             })
             .covering(seen, Tags::FLOAT),
+            UnaryOp::BitNot if seen == Tags::BOOL => {
+                Plan::just(move |it| it.expect(x, Tags::BOOL).map(|x| it.add(Op::Not, &[x])))
+            }
             UnaryOp::BitNot => {
                 Plan::just(move |it| it.expect(x, Tags::INT).map(|x| it.int_op(IntOp::Xor, x, -1)))
                     .covering(seen, Tags::INT)
@@ -126,6 +129,15 @@ impl Builder {
         values: [NodeId; 2],
         seen: [Tags; 2],
     ) -> Plan<'static> {
+        let real = |seen| self.plan_real(op, values, seen);
+        if !self.is_inline_for_complex(op, values[1]) {
+            return real(seen);
+        }
+        let complex = move |it: &mut Builder, parts| Ok(it.complex_binary(op, parts, values[1]));
+        self.plan_with_complex(values, seen, complex, real)
+    }
+
+    fn plan_real(&self, op: BinaryOp, values: [NodeId; 2], seen: [Tags; 2]) -> Plan<'static> {
         if let Some(plan) = self.plan_vectors(op, values, seen) {
             return plan;
         }
@@ -208,6 +220,9 @@ impl Builder {
             BinaryOp::WrappingMul => wrapping(IntOp::Mul, FloatOp::Mul),
             BinaryOp::Pow => self.plan_power(values, seen),
             BinaryOp::MatMul => Plan::default(),
+            BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor if both == Tags::BOOL => {
+                Plan::just(move |it| it.logical(op, values))
+            }
             BinaryOp::BitAnd => bits(IntOp::And),
             BinaryOp::BitOr => bits(IntOp::Or),
             BinaryOp::BitXor => bits(IntOp::Xor),
@@ -215,6 +230,18 @@ impl Builder {
             BinaryOp::Shr => bits(IntOp::Shr),
             BinaryOp::UShr => bits(IntOp::UShr),
         }
+    }
+
+    fn logical(&mut self, op: BinaryOp, [a, b]: [NodeId; 2]) -> Built {
+        let bools = [self.expect(a, Tags::BOOL)?, self.expect(b, Tags::BOOL)?];
+        Ok(match op {
+            BinaryOp::BitAnd => self.add(Op::And, &bools),
+            BinaryOp::BitOr => self.add(Op::Or, &bools),
+            _ => {
+                let same = self.add(Op::Same, &bools);
+                self.add(Op::Not, &[same])
+            }
+        })
     }
 
     fn bitwise(&mut self, op: IntOp, values: [NodeId; 2]) -> Built {

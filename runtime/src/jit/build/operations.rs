@@ -43,6 +43,12 @@ impl<'a> Plan<'a> {
         items.into_iter().fold(self, |plan, item| plan.or(move |builder| case(builder, item)))
     }
 
+    pub(super) fn then(mut self, other: Plan<'a>) -> Plan<'a> {
+        self.incomplete |= other.incomplete || other.cases.is_empty();
+        self.cases.extend(other.cases);
+        self
+    }
+
     /// Notes that the cases are for `handled`, where `seen` has been seen.
     pub(super) fn covering(mut self, seen: Tags, handled: Tags) -> Plan<'a> {
         self.incomplete |= !seen.is_within(handled);
@@ -76,8 +82,8 @@ impl Builder {
             Operation::Check(contract) => self.plan_check(&contract.rule, a, seen[0]),
             Operation::Index => self.plan_index(a, b, [seen[0], seen[1]]),
             Operation::SetIndex => self.plan_set_index([a, b, inputs[2]], seen),
-            Operation::Index2 => self.plan_index2(inputs, seen[0]),
-            Operation::SetIndex2 => self.plan_set_index2(inputs, seen[0]),
+            Operation::At => self.plan_at(inputs, seen[0]),
+            Operation::SetAt => self.plan_set_at(inputs, seen[0]),
             Operation::CallC(function) => self.plan_c_call(function, inputs),
             Operation::Field(name) => self.plan_field(name, a, seen[0]),
             Operation::SetField(name) => self.plan_set_field(name, [a, b], [seen[0], seen[1]]),
@@ -105,7 +111,10 @@ impl Builder {
             Operation::Store(variable) => return Ok(self.store_variable(variable, a, b)),
         };
         let value = self.follow(plan, |builder, inline_tags| {
-            let spent = builder.site().instr(&builder.frame().function).spent;
+            if operation.method().is_some() {
+                builder.rule_out_structs(inputs)?;
+            }
+            let spent = builder.site().instr(&builder.frame().function).spent.get();
             let overwrites = (0..2).any(|i| spent[i] && seen[i].overlaps(OVERWRITABLE));
             let effects =
                 effects_of(operation) | if overwrites { Effects::ARRAYS } else { Effects::NONE };
@@ -195,7 +204,7 @@ fn is_predictable(operation: &Operation, guesses: &[Tags]) -> bool {
 
 fn effects_of(operation: &Operation) -> Effects {
     match operation {
-        Operation::SetIndex | Operation::SetIndex2 => Effects::ARRAYS | Effects::MAPS,
+        Operation::SetIndex | Operation::SetAt => Effects::ARRAYS | Effects::MAPS,
         Operation::CallC(_) => Effects::ARRAYS,
         Operation::Check(contract) if contract.rule.looks_into_arrays() => Effects::ARRAYS,
         // The field may have such a contract.

@@ -129,8 +129,14 @@ impl Builder {
     pub(super) fn plan_field(&mut self, name: &str, object: NodeId, seen: Tags) -> Plan<'static> {
         let of_struct =
             |it: &mut Builder, object, shape, field| Ok(it.load_field(object, shape, field));
-        let plan = self.plan_by_field(name, (object, seen - Tags::MATRIX), of_struct);
-        Builder::or_matrix_field(plan, name, object, seen)
+        let plan =
+            self.plan_by_field(name, (object, seen - Tags::TENSOR - Tags::COMPLEX), of_struct);
+        self.or_tensor_field(
+            Builder::or_complex_field(plan, name, object, seen),
+            name,
+            object,
+            seen,
+        )
     }
 
     pub(super) fn plan_set_field(

@@ -19,7 +19,7 @@ impl Builder {
         values: [NodeId; 2],
         seen: [Tags; 2],
     ) -> Option<Plan<'static>> {
-        let len = self.feedback().vector_length().filter(|&len| len <= LONGEST)?;
+        let len = self.feedback().length().filter(|&len| len <= LONGEST)?;
         let op = match op {
             BinaryOp::Add => FloatOp::Add,
             BinaryOp::Sub => FloatOp::Sub,

@@ -117,7 +117,9 @@ impl Lowering<'_> {
         let is_empty = self.b.ins().icmp_imm_u(IntCC::Equal, length, 0);
         let may_change = self.b.ins().band(is_empty, is_modest);
         for from in [ArrayKind::Ints, ArrayKind::Values] {
-            if ![from, ArrayKind::Mixed].contains(&kind) && from.item_size() >= kind.item_size() {
+            if ![from, ArrayKind::Mixed, ArrayKind::Complexes].contains(&kind)
+                && from.item_size() >= kind.item_size()
+            {
                 let is_from = self.b.ins().icmp_imm_u(IntCC::Equal, actual, from as i64);
                 let changes = self.b.ins().band(may_change, is_from);
                 let [change, next] = [(); 2].map(|()| self.next_block());

@@ -13,7 +13,7 @@ use crate::heap::Header;
 use crate::jit::helpers;
 use crate::jit::ssa::{Detail, IntOp, NodeId, Op, Place, Type};
 use crate::object::{ArrayKind, ArrayKinds, Record};
-use crate::{Array, Closure, Matrix, Str, Tags};
+use crate::{Array, Closure, Str, Tags, Tensor};
 
 /// What is claimed, in words. Machine code holds its address.
 type Claim = &'static &'static str;
@@ -97,6 +97,11 @@ impl Lowering<'_> {
             Place::Frozen { slot, .. } | Place::Variable { slot, .. } => {
                 (self.word_constant(slot.into()), self.count_of(base))
             }
+            Place::Extent(axis) => {
+                let form = self.count_of(base);
+                let axes = self.b.ins().ushr_imm_u(form, i64::from(Tensor::KIND_BITS));
+                (self.word_constant(axis.into()), axes)
+            }
             Place::TupleItem => (self.word(inputs[1]), self.count_of(base)),
             Place::StrByte => (self.word(inputs[1]), self.word_at(base, Str::BYTE_LEN)),
             Place::Character => (base, self.word_constant(128)),
@@ -116,10 +121,12 @@ impl Lowering<'_> {
         let (node, items) = (&graph[id], &graph[graph[id].inputs[0]]);
         let is_store = matches!(node.op, Op::Store { .. });
         let length = match items.op {
-            Op::Load(Place::MatrixItems) => {
-                let matrix = self.word(items.inputs[0]);
-                let [rows, cols] = [Matrix::ROWS, Matrix::COLS].map(|at| self.word_at(matrix, at));
-                self.b.ins().imul(rows, cols)
+            Op::Load(Place::TensorItems) => {
+                let tensor = self.word(items.inputs[0]);
+                let (form, Place::Item(kind)) = (self.count_of(tensor), place) else { return };
+                let has_kind = self.b.ins().band_imm_u(form, kind as i64);
+                self.assert(id, has_kind, &"a tensor has its kind");
+                self.word_at(tensor, Tensor::LEN)
             }
             Op::Load(Place::ArrayItems | Place::ArrayMarks { .. }) => {
                 let array = self.word(items.inputs[0]);
@@ -133,7 +140,8 @@ impl Lowering<'_> {
             }
             _ => return,
         };
-        let first = self.word(node.inputs[1]);
+        let parts = if place == Place::Item(ArrayKind::Complexes) { 2 } else { 1 };
+        let (first, length) = (self.word(node.inputs[1]), self.b.ins().imul_imm_u(length, parts));
         self.assert_below(id, first, length);
         if graph[if is_store { node.inputs[2] } else { id }].ty.detail == Detail::Pair {
             let second = self.b.ins().iadd_imm_s(first, 1);

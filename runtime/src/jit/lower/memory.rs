@@ -10,7 +10,7 @@ use crate::heap::Header;
 use crate::jit::helpers;
 use crate::jit::ssa::{Detail, NodeId, Op, Place};
 use crate::object::{ArrayKind, Entry, Record};
-use crate::{Array, Function, Key, Map, Matrix, Str, Tag, Tags};
+use crate::{Array, Function, Key, Map, Str, Tag, Tags, Tensor};
 
 impl Lowering<'_> {
     pub(super) fn scaled(&mut self, base: Value, index: Value, size: usize) -> Value {
@@ -52,9 +52,9 @@ impl Lowering<'_> {
                 let (marks, none) = (word(self, Array::MARKS_OR_SITE), self.word_constant(0));
                 self.b.ins().select(is_mixed, marks, none)
             }
-            Place::MatrixRows => word(self, Matrix::ROWS),
-            Place::MatrixCols => word(self, Matrix::COLS),
-            Place::MatrixItems => word(self, Matrix::ITEMS),
+            Place::TensorForm => self.b.ins().uload32(TRUSTED, base, Header::COUNT),
+            Place::Extent(axis) => word(self, Tensor::extent_offset(axis)),
+            Place::TensorItems => word(self, Tensor::ITEMS),
             Place::StrLength => word(self, Str::LEN),
             Place::StrByteLength => word(self, Str::BYTE_LEN),
             Place::StrByte => {
@@ -102,6 +102,7 @@ impl Lowering<'_> {
     fn unboxed_address(&mut self, place: Place, inputs: &[NodeId]) -> Value {
         let (base, index) = (self.word(inputs[0]), self.word(inputs[1]));
         match place {
+            Place::Item(ArrayKind::Complexes) => self.scaled(base, index, size_of::<f64>()),
             Place::Item(kind) => self.scaled(base, index, kind.item_size()),
             _ if self.graph[inputs[0]].op == Op::Load(Place::ArrayMarks { or_floats: false }) => {
                 self.b.ins().iadd(base, index)
@@ -204,7 +205,7 @@ impl Lowering<'_> {
         let item = match place {
             _ if self.graph[value].ty.detail == Detail::Pair => self.payload(value),
             Place::Item(ArrayKind::Values) => return self.store_value(value, base, offset),
-            Place::Item(ArrayKind::Floats) => self.payload_as(value, F64),
+            Place::Item(ArrayKind::Floats | ArrayKind::Complexes) => self.payload_as(value, F64),
             Place::Item(ArrayKind::Ints) => self.word(value),
             _ => self.truth(value),
         };

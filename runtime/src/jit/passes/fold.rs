@@ -223,5 +223,6 @@ fn load(graph: &mut Graph, node: NodeId, place: Place, address: &[NodeId]) -> Op
         _ => return None,
     };
     // In code that a failing guard makes unreachable, the record may be of another kind altogether.
-    (graph[node].ty.tags != Tags::INT || graph[known].ty.is(Tags::INT)).then_some(known)
+    let tags = graph[node].ty.tags;
+    (![Tags::INT, Tags::FLOAT].contains(&tags) || graph[known].ty.is(tags)).then_some(known)
 }

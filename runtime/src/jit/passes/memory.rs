@@ -33,7 +33,7 @@ impl Location {
 pub(super) fn owner(graph: &Graph, node: NodeId) -> NodeId {
     let node = graph.unrefined(node);
     match graph[node].op {
-        Op::Load(Place::ArrayItems | Place::ArrayMarks { .. } | Place::MatrixItems) => {
+        Op::Load(Place::ArrayItems | Place::ArrayMarks { .. } | Place::TensorItems) => {
             graph.unrefined(graph[node].inputs[0])
         }
         _ => node,

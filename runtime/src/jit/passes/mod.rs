@@ -19,6 +19,7 @@ mod predicate;
 mod ranges;
 mod sink;
 mod specialise;
+mod split;
 mod types;
 mod uses;
 mod vectorise;
@@ -116,6 +117,7 @@ impl Pipeline<'_> {
 
     fn remove_memory_traffic(&mut self) {
         self.improve("loads eliminated", loads::run);
+        self.improve("complex numbers split", split::run);
         for _ in 0..3 {
             if !self.improve("allocations merged", merge::run) {
                 break;

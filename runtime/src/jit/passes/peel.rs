@@ -42,7 +42,9 @@ fn is_worth_peeling(graph: &Graph, it: &Loop) -> bool {
             .is_some_and(|poll| graph[poll.state].real_values().all(is_known_on_entry))
         && graph[it.header].phis.iter().any(|&phi| {
             let next = graph.unrefined(graph[phi].inputs[1]);
-            matches!(graph[next].op, Op::New(_)) && is_only_carried(next, phi)
+            matches!(graph[next].op, Op::New(_))
+                && !super::split::applies_to(graph, phi)
+                && is_only_carried(next, phi)
         })
 }
 

@@ -214,9 +214,9 @@ impl Ranges {
             Op::Load(Place::ArrayLength | Place::SlotCount | Place::MapLength) => {
                 Interval(0, Array::MAX_LEN as i128)
             }
-            Op::Load(
-                Place::StrLength | Place::StrByteLength | Place::MatrixRows | Place::MatrixCols,
-            ) => Interval(0, 1 << 60),
+            Op::Load(Place::StrLength | Place::StrByteLength | Place::Extent(_)) => {
+                Interval(0, 1 << 60)
+            }
             Op::Load(Place::StrByte) => Interval(0, 255),
             _ => ANY,
         }

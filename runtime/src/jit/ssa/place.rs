@@ -13,7 +13,7 @@ pub(in crate::jit) enum Place {
     Link,
     /// `(record)`: how many slots it has.
     SlotCount,
-    /// `(tuple, range or closure)`, whose slot holds one of `tags`.
+    /// `(tuple, range, complex number or closure)`, whose slot holds one of `tags`.
     Frozen {
         slot: u32,
         tags: Tags,
@@ -42,7 +42,8 @@ pub(in crate::jit) enum Place {
     ArrayKind(Grain),
     /// `(array)`: the address of its items.
     ArrayItems,
-    /// `(items, index)`. The floats of a mixed array count as those of an array of floats.
+    /// `(items, index)`. The floats of a mixed array count as those of an array of floats. Of complex
+    /// numbers, it is a part: the real one of item `i` has the index `2 * i`.
     Item(ArrayKind),
     /// `(array)` that is mixed: the address of its marks. With `or_floats`, zero for an array of floats.
     ArrayMarks {
@@ -51,11 +52,12 @@ pub(in crate::jit) enum Place {
     /// `(marks, index)`. At the address zero, each is false and only that may be stored.
     Mark,
 
-    /// `(matrix)`
-    MatrixRows,
-    MatrixCols,
-    /// `(matrix)`: the address of its items, which are those of an array of floats.
-    MatrixItems,
+    /// `(tensor)`: its [form](crate::Tensor::form).
+    TensorForm,
+    /// `(tensor)`: the length of an axis that it has.
+    Extent(u8),
+    /// `(tensor)`: the address of its items, which are as those of an array of its kind.
+    TensorItems,
 
     /// `(string)`
     StrLength,
@@ -151,6 +153,7 @@ impl Place {
             Place::TupleItem | Place::Field { .. } | Place::EntryValue | Place::EntryKey => {
                 Type::VISIBLE.tags
             }
+            Place::Item(ArrayKind::Complexes) => Tags::FLOAT,
             Place::Item(kind) => kind.item_tags(),
             Place::Mark => Tags::BOOL,
             Place::Character => Tags::STR,

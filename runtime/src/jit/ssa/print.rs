@@ -46,7 +46,7 @@ impl Graph {
         match (self.scalar(id), self[id].op) {
             (Some(value), _) => format!("{value:?}"),
             (_, Op::Constant(Tag::Atom, which)) => format!("<atom {which}>"),
-            (_, Op::Constant(Tag::Absent, _)) => "absent".into(),
+            (_, Op::Constant(Tag::Internal, 0)) => "absent".into(),
             (_, Op::Constant(_, address)) => format!("<{}>", self.name(address)),
             _ => id.to_string(),
         }

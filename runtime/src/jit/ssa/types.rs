@@ -130,6 +130,7 @@ impl Graph {
             Kind::Struct => (Tag::Struct, address(0, Detail::Shape)),
             Kind::Closure => (Tag::Fn, address(1, Detail::Function)),
             Kind::Tuple => (Tag::Tuple, Detail::Length(inputs.len() as u32 - 1)),
+            Kind::Complex => (Tag::Complex, Detail::Unknown),
             Kind::Range => (Tag::Range, Detail::Unknown),
             _ => (Tag::Internal, Detail::Unknown),
         };

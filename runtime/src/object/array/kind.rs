@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::mixed;
-use crate::{Tag, Tags, Value};
+use crate::{Complex64, ItemKind, Tag, Tags, Value};
 
 /// Each kind is one bit, so that feedback can keep a set of them.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -15,11 +15,18 @@ pub(crate) enum ArrayKind {
     Mixed = 4,
     Bools = 8,
     Values = 16,
+    Complexes = 32,
 }
 
 impl ArrayKind {
-    pub(crate) const ALL: [ArrayKind; 5] =
-        [ArrayKind::Floats, ArrayKind::Ints, ArrayKind::Values, ArrayKind::Bools, ArrayKind::Mixed];
+    pub(crate) const ALL: [ArrayKind; 6] = [
+        ArrayKind::Floats,
+        ArrayKind::Ints,
+        ArrayKind::Values,
+        ArrayKind::Bools,
+        ArrayKind::Mixed,
+        ArrayKind::Complexes,
+    ];
 
     #[inline]
     pub(crate) fn item_size(self) -> usize {
@@ -27,6 +34,7 @@ impl ArrayKind {
             ArrayKind::Bools => 1,
             ArrayKind::Ints | ArrayKind::Floats | ArrayKind::Mixed => 8,
             ArrayKind::Values => size_of::<Value>(),
+            ArrayKind::Complexes => size_of::<Complex64>(),
         }
     }
 
@@ -48,10 +56,24 @@ impl ArrayKind {
             ArrayKind::Floats => Tags::FLOAT,
             ArrayKind::Mixed => Tags::NUMBER,
             ArrayKind::Bools => Tags::BOOL,
-            ArrayKind::Values => Tags::ANY - Tags::ABSENT,
+            ArrayKind::Complexes => Tags::COMPLEX,
+            ArrayKind::Values => Tags::VISIBLE,
         }
     }
 
+    /// The kind of its items, if they are all of one.
+    #[inline]
+    pub(crate) fn unboxed(self) -> Option<ItemKind> {
+        match self {
+            ArrayKind::Ints => Some(ItemKind::Int),
+            ArrayKind::Floats => Some(ItemKind::Float),
+            ArrayKind::Bools => Some(ItemKind::Bool),
+            ArrayKind::Complexes => Some(ItemKind::Complex),
+            ArrayKind::Mixed | ArrayKind::Values => None,
+        }
+    }
+
+    /// Whether its items are all ints or floats.
     pub(crate) fn is_of_numbers(self) -> bool {
         self.item_tags().is_within(Tags::NUMBER)
     }
@@ -63,6 +85,7 @@ impl ArrayKind {
             Tag::Int => ArrayKind::Ints,
             Tag::Float => ArrayKind::Floats,
             Tag::Bool => ArrayKind::Bools,
+            Tag::Complex => ArrayKind::Complexes,
             _ => ArrayKind::Values,
         }
     }
@@ -84,6 +107,7 @@ impl ArrayKind {
             ArrayKind::Floats => value.tag() == Tag::Float,
             ArrayKind::Mixed => mixed::fits(value),
             ArrayKind::Bools => value.tag() == Tag::Bool,
+            ArrayKind::Complexes => value.tag() == Tag::Complex,
             ArrayKind::Values => true,
         }
     }

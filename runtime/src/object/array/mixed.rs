@@ -17,6 +17,8 @@ use crate::{Result, Tag, Value};
 
 /// In the header's count. Any other is how many of a mixed array's first items were found to be floats.
 pub(super) const SETTLED: u32 = u32::MAX;
+/// Settled for a reason that is likely to come again: an annotation, or an int that is too large.
+pub(super) const PINNED: u32 = SETTLED - 1;
 
 /// A change of kind that no script can tell, and that is not made if the items do not allow it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -70,6 +72,7 @@ impl Array {
             Items::Ints(ints) => {
                 let magnitudes = ints.iter().fold(0, |all, int| all | int.unsigned_abs());
                 if magnitudes >> Array::MIXED_INT_BITS != 0 {
+                    self.header.count.set(PINNED);
                     return Ok(false);
                 }
                 true
@@ -100,7 +103,7 @@ impl Array {
     #[inline(never)]
     pub(crate) fn narrow(&self, heap: &mut Heap) -> bool {
         let start = self.header.count.get();
-        let (Items::Mixed { is_int, .. }, false) = (self.items(heap), start == SETTLED) else {
+        let (Items::Mixed { is_int, .. }, false) = (self.items(heap), start >= PINNED) else {
             return false;
         };
         let (before, after) = is_int.split_at(is_int.len().min(start as usize));
@@ -111,7 +114,7 @@ impl Array {
         let is_all_floats = first_int(before).is_none();
         self.header.count.set(SETTLED);
         if is_all_floats {
-            self.set_kind(ArrayKind::Floats);
+            self.set_kind(heap, ArrayKind::Floats);
         }
         is_all_floats
     }
@@ -119,6 +122,7 @@ impl Array {
     /// If there is no memory for it, the array stays as it is.
     pub(crate) fn recode(&self, heap: &mut Heap, recoding: Recoding) {
         let mixes = match (self.kind(), recoding) {
+            _ if self.header.count.get() == PINNED => false,
             (ArrayKind::Floats, Recoding::ForInt) => true,
             (ArrayKind::Ints, _) if self.header.count.get() == SETTLED => false,
             (ArrayKind::Ints, Recoding::ForFloat) => true,
@@ -135,7 +139,7 @@ impl Array {
     }
 }
 
-fn first_int(marks: &[bool]) -> Option<usize> {
+pub(super) fn first_int(marks: &[bool]) -> Option<usize> {
     // SAFETY: a bool is a byte.
     memchr::memchr(1, unsafe { slice::from_raw_parts(marks.as_ptr().cast(), marks.len()) })
 }

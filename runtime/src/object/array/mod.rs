@@ -13,17 +13,18 @@ mod reshape;
 mod sites;
 
 use std::cell::Cell;
-use std::mem::offset_of;
+use std::mem::{MaybeUninit, offset_of};
+use std::rc::Rc;
 use std::slice;
 
 pub(crate) use kind::{ArrayKind, ArrayKinds};
 pub(crate) use mixed::Recoding;
 pub(crate) use sites::{ArraySite, Sites};
 
-use super::heap_object;
 use super::storage::Storage;
-use crate::heap::{Gc, Header, Heap, Kind, STRIDE, Tracer};
-use crate::{Error, Result, Tags, Value};
+use super::{Complex, heap_object};
+use crate::heap::{Gc, Header, Heap, Kind, STRIDE, Space, Tracer};
+use crate::{Complex64, Error, Result, Tags, Value};
 
 #[repr(C)]
 pub struct Array {
@@ -33,7 +34,8 @@ pub struct Array {
     capacity: Cell<u32>,
     items: Cell<*mut u8>,
     /// Of a mixed array, the address of its marks. They follow the room for its items, or have a
-    /// [`Storage`] to themselves. Of any other, its [`ArraySite`].
+    /// [`Storage`] to themselves. Of an array of complex numbers, that of the [`Space`] in which an item is
+    /// boxed when it is read. Of any other, its [`ArraySite`].
     marks_or_site: Cell<u64>,
 }
 
@@ -44,6 +46,7 @@ pub enum Items<'a> {
     Ints(&'a [i64]),
     Floats(&'a [f64]),
     Bools(&'a [bool]),
+    Complexes(&'a [Complex64]),
     Values(&'a [Value]),
     /// Ints and floats, all as floats. There may be none of either.
     Mixed {
@@ -57,6 +60,7 @@ pub enum ItemsMut<'a> {
     Ints(&'a mut [i64]),
     Floats(&'a mut [f64]),
     Bools(&'a mut [bool]),
+    Complexes(&'a mut [Complex64]),
     Values(&'a mut [Value]),
     /// An int's float must be whole, within [`Array::MIXED_INT_BITS`], and not -0.0.
     Mixed {
@@ -90,7 +94,7 @@ impl Array {
         }
         let array = Array::detached(kind, len, capacity, heap.sites.current);
         let array = heap.alloc_with(array, kind.bytes_for(capacity))?;
-        array.attach(array.tail());
+        array.attach(heap, array.tail());
         Ok(array)
     }
 
@@ -108,18 +112,23 @@ impl Array {
 
     /// `storage` must have the [room](ArrayKind::bytes_for) for its capacity.
     #[inline(always)]
-    fn attach(&self, storage: *mut u8) {
+    fn attach(&self, heap: &Heap, storage: *mut u8) {
         self.items.set(storage);
-        if self.kind() == ArrayKind::Mixed {
-            self.marks_or_site.set(self.at(self.capacity()) as u64);
+        match self.kind() {
+            ArrayKind::Mixed => self.marks_or_site.set(self.at(self.capacity()) as u64),
+            ArrayKind::Complexes => self.marks_or_site.set(Rc::as_ptr(&heap.space) as u64),
+            _ => {}
         }
     }
 
-    /// The kind for a new array of `items`: the best one, unless the site has learnt otherwise.
+    /// The kind for a new array of `len` such `items`: the best one, unless the site has learnt otherwise.
     #[inline]
-    fn kind_at_site(heap: &mut Heap, items: &[Value]) -> ArrayKind {
+    fn kind_at_site(heap: &mut Heap, items: &[Value], len: usize) -> ArrayKind {
+        /// A site never unlearns. A wrong guess would cost a longer array more than mixing it later does.
+        const LONGEST_GUESSED: usize = 256;
+
         let best = ArrayKind::for_items(items.iter().copied());
-        let may_mix = matches!(best, ArrayKind::Ints | ArrayKind::Floats);
+        let may_mix = matches!(best, ArrayKind::Ints | ArrayKind::Floats) && len <= LONGEST_GUESSED;
         match may_mix && heap.sites.makes_mixed() && items.iter().copied().all(mixed::fits) {
             true => ArrayKind::Mixed,
             false => best,
@@ -145,7 +154,7 @@ impl Array {
         if items.is_empty() {
             return Array::empty(heap);
         }
-        let kind = Array::kind_at_site(heap, items);
+        let kind = Array::kind_at_site(heap, items, items.len());
         let array = Array::unfilled(heap, kind, items.len(), items.len())?;
         for (i, &item) in items.iter().enumerate() {
             // SAFETY: there is room, and the kind admits every item.
@@ -156,7 +165,7 @@ impl Array {
 
     /// `len` times the same value.
     pub fn repeat(heap: &mut Heap, item: Value, len: usize) -> Result<Gc<Array>> {
-        let kind = Array::kind_at_site(heap, &[item]);
+        let kind = Array::kind_at_site(heap, &[item], len);
         let array = Array::unfilled(heap, kind, len, len)?;
         // SAFETY: the kind admits the item.
         unsafe { array.init_all(heap, item) }.inspect_err(|_| array.len.set(0))?;
@@ -176,7 +185,7 @@ impl Array {
     /// # Safety
     /// There must be a source for each of the [planes](Self::planes) of `kind`, with `len` items.
     #[inline]
-    unsafe fn from_raw(
+    pub(super) unsafe fn from_raw(
         heap: &mut Heap,
         kind: ArrayKind,
         sources: impl IntoIterator<Item = *const u8>,
@@ -212,7 +221,7 @@ impl Array {
 
     fn site(&self) -> ArraySite {
         match self.kind() {
-            ArrayKind::Mixed => ArraySite::UNKNOWN,
+            ArrayKind::Mixed | ArrayKind::Complexes => ArraySite::UNKNOWN,
             _ => ArraySite(self.marks_or_site.get()),
         }
     }
@@ -236,6 +245,12 @@ impl Array {
     }
 
     #[inline]
+    pub(super) fn first_item(&self) -> *mut u8 {
+        self.items.get()
+    }
+
+    /// A complex item is boxed for this, so a loop of them needs its safepoints or its polls.
+    #[inline]
     pub fn get(&self, index: usize) -> Option<Value> {
         if index >= self.len() {
             return None;
@@ -252,6 +267,9 @@ impl Array {
                 items.cast::<Value>().add(index).read()
             } else if kind == ArrayKind::Bools {
                 Value::bool(items.add(index).read() != 0)
+            } else if kind == ArrayKind::Complexes {
+                let space = &*(self.marks_or_site.get() as *const Space);
+                Complex::boxed(space, items.cast::<Complex64>().add(index).read()).into()
             } else {
                 let (float, is_int) =
                     (items.cast::<f64>().add(index).read(), self.marks().add(index).read());
@@ -274,6 +292,7 @@ impl Array {
                 ArrayKind::Ints => Items::Ints(slice::from_raw_parts(items.cast(), len)),
                 ArrayKind::Floats => Items::Floats(slice::from_raw_parts(items.cast(), len)),
                 ArrayKind::Bools => Items::Bools(slice::from_raw_parts(items.cast(), len)),
+                ArrayKind::Complexes => Items::Complexes(slice::from_raw_parts(items.cast(), len)),
                 ArrayKind::Values => Items::Values(slice::from_raw_parts(items.cast(), len)),
                 ArrayKind::Mixed => Items::Mixed {
                     floats: slice::from_raw_parts(items.cast(), len),
@@ -292,6 +311,9 @@ impl Array {
                 ArrayKind::Ints => ItemsMut::Ints(slice::from_raw_parts_mut(items.cast(), len)),
                 ArrayKind::Floats => ItemsMut::Floats(slice::from_raw_parts_mut(items.cast(), len)),
                 ArrayKind::Bools => ItemsMut::Bools(slice::from_raw_parts_mut(items.cast(), len)),
+                ArrayKind::Complexes => {
+                    ItemsMut::Complexes(slice::from_raw_parts_mut(items.cast(), len))
+                }
                 ArrayKind::Values => ItemsMut::Values(slice::from_raw_parts_mut(items.cast(), len)),
                 ArrayKind::Mixed => ItemsMut::Mixed {
                     floats: slice::from_raw_parts_mut(items.cast(), len),
@@ -302,6 +324,11 @@ impl Array {
     }
 
     pub fn all_are(&self, tags: Tags) -> bool {
+        if (self.kind(), tags) == (ArrayKind::Mixed, Tags::FLOAT) {
+            // SAFETY: a mixed array has a mark for each item.
+            return mixed::first_int(unsafe { slice::from_raw_parts(self.marks(), self.len()) })
+                .is_none();
+        }
         self.kind().item_tags().is_within(tags) || self.iter().all(|item| item.is(tags))
     }
 
@@ -423,9 +450,9 @@ impl Array {
         if kind == self.kind() || (kind, self.kind()) == (ArrayKind::Floats, ArrayKind::Mixed) {
             // SAFETY: the kind admits the value.
             unsafe { self.init_all(heap, value) }?;
-            self.set_kind(kind);
+            self.set_kind(heap, kind);
         } else if is_short {
-            self.set_kind(kind);
+            self.set_kind(heap, kind);
             // SAFETY: so does the new kind, whose items are no wider.
             unsafe { self.init_all(heap, value) }?;
         } else {
@@ -454,7 +481,7 @@ impl Array {
                         8 => {
                             swap::<u64>(slice::from_raw_parts_mut(first.cast(), len), part.clone())
                         }
-                        _ => swap::<Value>(
+                        _ => swap::<MaybeUninit<Value>>(
                             slice::from_raw_parts_mut(first.cast(), len),
                             part.clone(),
                         ),
@@ -484,6 +511,8 @@ impl Array {
                 items.cast::<Value>().add(index).write(value);
             } else if kind == ArrayKind::Bools {
                 items.add(index).write(value.bits() as u8);
+            } else if kind == ArrayKind::Complexes {
+                items.cast::<Complex64>().add(index).write(value.to_complex().unwrap_or_default());
             } else {
                 items.cast::<f64>().add(index).write(value.to_float().unwrap_or_default());
                 self.marks().add(index).write(value.is(Tags::INT));
@@ -504,7 +533,7 @@ impl Array {
                 ArrayKind::Bools => {
                     items.add(part.start).write_bytes(value.bits() as u8, part.len())
                 }
-                ArrayKind::Values => part.for_each(|i| items.cast::<Value>().add(i).write(value)),
+                ArrayKind::Values | ArrayKind::Complexes => part.for_each(|i| self.init(i, value)),
                 ArrayKind::Mixed => {
                     let (float, is_int) =
                         (value.to_float().unwrap_or_default(), value.is(Tags::INT));

@@ -1,6 +1,8 @@
 //! Changing how an array is stored: its room, and its kind.
 
-use super::{Array, ArrayKind, ArraySite, mixed};
+use std::rc::Rc;
+
+use super::{Array, ArrayKind, mixed};
 use crate::heap::{Gc, Heap};
 use crate::object::storage::Storage;
 use crate::{Error, Result, Tags, Value};
@@ -20,7 +22,7 @@ impl Array {
         if self.is_empty() && kind != ArrayKind::Mixed {
             let capacity = self.capacity() * self.kind().item_size() / kind.item_size();
             self.capacity.set(capacity.min(Array::MAX_LEN) as u32);
-            self.set_kind(kind);
+            self.set_kind(heap, kind);
         }
         if self.len() == self.capacity() { self.grow(heap, self.len() + 1) } else { Ok(()) }
     }
@@ -48,19 +50,22 @@ impl Array {
         fill: impl FnOnce(&Heap, &Array) -> Result<()>,
     ) -> Result<()> {
         let new = Array::detached(kind, self.len(), capacity, self.site());
-        new.attach(Storage::alloc(heap, Gc::of(self).erase(), kind.bytes_for(capacity))?);
+        let storage = Storage::alloc(heap, Gc::of(self).erase(), kind.bytes_for(capacity))?;
+        new.attach(heap, storage);
         fill(heap, &new)?;
-        self.set_kind(kind);
+        self.set_kind(heap, kind);
         self.capacity.set(new.capacity.get());
-        self.attach(new.items.get());
+        self.attach(heap, new.items.get());
         heap.touched(self);
         Ok(())
     }
 
     /// The caller must make the items, and any marks, suit `kind`.
-    pub(super) fn set_kind(&self, kind: ArrayKind) {
-        if self.kind() == ArrayKind::Mixed && kind != ArrayKind::Mixed {
-            self.marks_or_site.set(ArraySite::UNKNOWN.0);
+    pub(super) fn set_kind(&self, heap: &Heap, kind: ArrayKind) {
+        if kind == ArrayKind::Complexes {
+            self.marks_or_site.set(Rc::as_ptr(&heap.space) as u64);
+        } else if kind != self.kind() {
+            self.marks_or_site.set(self.site().0);
         }
         self.header.variant.set(kind as u8);
     }
@@ -92,7 +97,10 @@ impl Array {
     pub(super) fn widen(&self, heap: &mut Heap, value: Value) -> Result<()> {
         let is_done = match self.kind() {
             // It may have been mixed on a wrong guess.
-            ArrayKind::Mixed => value.is(Tags::INT) && self.settle_as(heap, Tags::INT)?,
+            ArrayKind::Mixed => {
+                let is_first_time = self.header.count.get() != mixed::PINNED;
+                is_first_time && value.is(Tags::INT) && self.settle_as(heap, Tags::INT)?
+            }
             _ => mixed::fits(value) && self.mix(heap)?,
         };
         if is_done { Ok(()) } else { self.rewrite(heap, ArrayKind::Values, |place| place) }
@@ -103,12 +111,14 @@ impl Array {
     pub(crate) fn settle_as(&self, heap: &mut Heap, tags: Tags) -> Result<bool> {
         let fits = self.all_are(tags);
         if fits && !self.kind().item_tags().is_within(tags) && !self.is_empty() {
-            match (self.kind(), ArrayKind::for_items(self.iter())) {
-                (_, ArrayKind::Values) => {}
-                (ArrayKind::Mixed, ArrayKind::Floats) => self.set_kind(ArrayKind::Floats),
-                (_, kind) => self.rewrite(heap, kind, |place| place)?,
+            if (self.kind(), tags) == (ArrayKind::Mixed, Tags::FLOAT) {
+                self.set_kind(heap, ArrayKind::Floats);
+            } else if let kind = ArrayKind::for_items(self.iter())
+                && kind != ArrayKind::Values
+            {
+                self.rewrite(heap, kind, |place| place)?;
             }
-            self.header.count.set(mixed::SETTLED);
+            self.header.count.set(mixed::PINNED);
         }
         Ok(fits)
     }

@@ -91,7 +91,11 @@ fn wrong_count(signature: &Signature, given: usize) -> Diagnostic {
         Some(missing) => CallProblem::Missing(missing.name.clone()),
         None => CallProblem::TooMany { given, most: parameters.len() },
     };
-    let signature =
-        sinter_runtime::Signature { name: signature.name.clone(), parameters, rest: false };
+    let signature = sinter_runtime::Signature {
+        name: signature.name.clone(),
+        parameters,
+        rest: false,
+        by_name: 0,
+    };
     Diagnostic::from(&messages::wrong_arguments(&signature, &problem))
 }

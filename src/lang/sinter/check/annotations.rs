@@ -18,20 +18,22 @@ use crate::source::{Diagnostic, Span, did_you_mean};
 /// A few named types that each mention the last one twice would otherwise exhaust memory.
 const MOST_PARTS: usize = 10_000;
 
-const BASIC_TYPES: [(&str, Tags); 13] = [
-    ("int", Tags::INT),
-    ("float", Tags::FLOAT),
-    ("number", Tags::NUMBER),
-    ("bool", Tags::BOOL),
-    ("str", Tags::STR),
-    ("fn", Tags::FN),
-    ("array", Tags::ARRAY),
-    ("map", Tags::MAP),
-    ("tuple", Tags::TUPLE),
-    ("range", Tags::RANGE),
-    ("matrix", Tags::MATRIX),
-    ("nil", Tags::NIL),
-    ("any", Tags::ANY),
+const BASIC_TYPES: [(&str, Rule); 15] = [
+    ("int", Rule::Number { tags: Tags::INT, constraint: None }),
+    ("float", Rule::Number { tags: Tags::FLOAT, constraint: None }),
+    ("number", Rule::Number { tags: Tags::NUMBER, constraint: None }),
+    ("complex", Rule::Complex),
+    ("bool", Rule::Tags(Tags::BOOL)),
+    ("str", Rule::Tags(Tags::STR)),
+    ("fn", Rule::Tags(Tags::FN)),
+    ("array", Rule::Tags(Tags::ARRAY)),
+    ("map", Rule::Tags(Tags::MAP)),
+    ("tuple", Rule::Tags(Tags::TUPLE)),
+    ("range", Rule::Tags(Tags::RANGE)),
+    ("matrix", Rule::Matrix),
+    ("tensor", Rule::Tags(Tags::TENSOR)),
+    ("nil", Rule::Tags(Tags::NIL)),
+    ("any", Rule::Tags(Tags::ANY)),
 ];
 
 impl<'a> Checker<'a, '_> {
@@ -79,6 +81,7 @@ impl<'a> Checker<'a, '_> {
                 Rule::Number { tags, constraint: None } | Rule::Tags(tags @ Tags::BOOL) => {
                     (Rule::Items(tags), 0)
                 }
+                Rule::Complex => (Rule::Items(Tags::COMPLEX), 0),
                 _ => (Rule::Tags(Tags::ARRAY), 0),
             },
             TypeKind::Tuple(items) => {
@@ -152,14 +155,12 @@ impl<'a> Checker<'a, '_> {
                 return None;
             }
         }
-        let basic = BASIC_TYPES.iter().find(|(basic, _)| *basic == name.text && module.is_none());
+        let basic =
+            BASIC_TYPES.into_iter().find(|(basic, _)| *basic == name.text && module.is_none());
         let rule = match (self.facts.meaning(name), basic) {
             (Some(Meaning::Type(_)), _) => return self.named_type(name.binding.get()?, name),
             (Some(&Meaning::Struct(_, shape)), _) => Rule::Struct(shape),
-            (_, Some(&(_, tags))) if tags.overlaps(Tags::NUMBER) && tags != Tags::ANY => {
-                Rule::Number { tags, constraint: None }
-            }
-            (_, Some(&(_, tags))) => Rule::Tags(tags),
+            (_, Some((_, rule))) => rule,
             (meaning, None) => {
                 self.unknown_type(name, meaning.is_some());
                 return None;
@@ -242,6 +243,7 @@ impl<'a> Checker<'a, '_> {
             (Rule::Items(tags), ExprKind::Array(items)) => {
                 items.iter().filter_map(|item| literal_tag(item)).all(|tag| tags.contains(tag))
             }
+            (Rule::Complex, _) => (Tags::NUMBER | Tags::COMPLEX).contains(tag),
             (Rule::Items(_), _) => tag == Tag::Array,
             _ => false,
         }
@@ -256,8 +258,9 @@ fn literal_tag<'a>(expr: &'a Expr<'a>) -> Option<Tag> {
         ExprKind::Number(number) => number.value().tag(),
         ExprKind::Str(_) | ExprKind::Format(_) => Tag::Str,
         ExprKind::Tuple(_) => Tag::Tuple,
+        ExprKind::Imaginary(_) => Tag::Complex,
+        ExprKind::Map(_) | ExprKind::Comprehension { key: Some(_), .. } => Tag::Map,
         ExprKind::Array(_) | ExprKind::Repeat { .. } | ExprKind::Comprehension { .. } => Tag::Array,
-        ExprKind::Map(_) => Tag::Map,
         ExprKind::Range { .. } => Tag::Range,
         ExprKind::Function(_) => Tag::Fn,
         _ => return None,

@@ -26,7 +26,11 @@ impl<'a> Checker<'a, '_> {
 
     fn parts(&mut self, expr: &'a Expr<'a>, usage: Usage) {
         match expr.kind {
-            ExprKind::Nil | ExprKind::Bool(_) | ExprKind::Number(_) | ExprKind::Str(_) => {}
+            ExprKind::Nil
+            | ExprKind::Bool(_)
+            | ExprKind::Number(_)
+            | ExprKind::Imaginary(_)
+            | ExprKind::Str(_) => {}
             ExprKind::Format(parts) => self.values(parts.iter().filter_map(FormatPart::value)),
             ExprKind::Name(name) => self.read(name, None),
             ExprKind::Parenthesised(inner) => self.expression(inner, usage),
@@ -35,8 +39,8 @@ impl<'a> Checker<'a, '_> {
                 self.value(count);
                 self.repeatedly(|checker| checker.value(item));
             }
-            ExprKind::Comprehension { item, clauses } => {
-                self.repeatedly(|checker| checker.comprehension(item, clauses))
+            ExprKind::Comprehension { key, item, clauses } => {
+                self.repeatedly(|checker| checker.comprehension([key, Some(item)], clauses))
             }
             ExprKind::Map(entries) => {
                 self.values(entries.iter().flat_map(|&(key, value)| [key, value]))
@@ -45,6 +49,7 @@ impl<'a> Checker<'a, '_> {
             ExprKind::Unary(_, operand) => self.value(operand),
             ExprKind::Binary(first, rest) => self.binary(first, rest),
             ExprKind::Compare(first, rest) => {
+                self.warn_of_bare_comparisons(rest);
                 self.values([first, rest[0].1]);
                 self.perhaps(|checker| {
                     checker.values(rest[1..].iter().map(|&(_, operand)| operand))
@@ -66,9 +71,11 @@ impl<'a> Checker<'a, '_> {
                 self.call(is_direct.then_some(name), arguments);
             }
             ExprKind::Field { object, name } => _ = self.member(object, name),
-            ExprKind::Index { object, index } => self.values([object, index]),
-            ExprKind::Slice { object, start, end, .. } => {
-                self.values([Some(object), start, end].into_iter().flatten())
+            ExprKind::Index { object, indices } => {
+                self.values([object].into_iter().chain(indices.iter().copied()))
+            }
+            ExprKind::OpenRange { start, end, .. } => {
+                self.values([start, end].into_iter().flatten())
             }
             ExprKind::Function(function) => self.function(function, Owner::Anonymous, false),
             ExprKind::If { branches, otherwise } => self.branches(branches, otherwise, usage),
@@ -101,6 +108,7 @@ impl<'a> Checker<'a, '_> {
 
     fn binary(&mut self, first: &'a Expr<'a>, rest: &'a [(Operator<BinaryOp>, &'a Expr<'a>)]) {
         self.warn_of_array_times(first, rest[0].0, rest[0].1);
+        self.warn_of_caret(first, rest);
         self.value(first);
         for &(operator, operand) in rest {
             match operand.kind {
@@ -118,8 +126,10 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Each clause is a level of nesting, like the statement that it stands for.
-    fn comprehension(&mut self, item: &'a Expr<'a>, clauses: &'a [Clause<'a>]) {
-        let Some((clause, later)) = clauses.split_first() else { return self.value(item) };
+    fn comprehension(&mut self, entry: [Option<&'a Expr<'a>>; 2], clauses: &'a [Clause<'a>]) {
+        let Some((clause, later)) = clauses.split_first() else {
+            return self.values(entry.into_iter().flatten());
+        };
         let (head, variables) = match *clause {
             Clause::For(each) => (each.source, each.variables),
             Clause::If(condition) => (condition, &[][..]),
@@ -127,7 +137,7 @@ impl<'a> Checker<'a, '_> {
         self.value(head);
         self.in_scope(|checker| {
             checker.loop_variables(variables);
-            checker.nested(head.span, |checker| checker.comprehension(item, later));
+            checker.nested(head.span, |checker| checker.comprehension(entry, later));
         });
     }
 

@@ -3,12 +3,13 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
+use sinter_runtime::bytecode::{Operation, UnaryOp};
 use sinter_runtime::{Contract, Shape, Signature};
 
 use super::{Checker, Meaning, Role};
 use crate::frontend::checking::{Checks, declared_twice};
 use crate::frontend::module::Callable;
-use crate::lang::sinter::ast::{Extern, Function, Name, Parameter, StatementKind};
+use crate::lang::sinter::ast::{BINARY_SYMBOLS, Extern, Function, Name, Parameter, StatementKind};
 use crate::lang::sinter::shell::Reliance;
 use crate::source::Span;
 
@@ -22,6 +23,17 @@ fn signature(name: &str, parameters: &[Parameter]) -> Signature {
         name: name.into(),
         parameters: parameters.iter().filter(|it| !it.is_rest).map(parameter).collect(),
         rest: parameters.iter().any(|it| it.is_rest),
+        by_name: parameters.iter().rev().position(|it| it.is_rest).unwrap_or(0),
+    }
+}
+
+/// How many a method takes, if it defines an operator.
+fn operands_of(method: &str) -> Option<usize> {
+    let is_binary = BINARY_SYMBOLS.iter().any(|entry| entry.0 == method);
+    if Operation::Unary(UnaryOp::Neg).method() == Some(method) {
+        Some(1)
+    } else {
+        is_binary.then_some(2)
     }
 }
 
@@ -170,6 +182,16 @@ impl<'a> Checker<'a, '_> {
             && shape.field(name.text).is_some()
         {
             self.error(name.span, format!("`{}` has a field `{}` already", owner.text, name.text));
+        } else if let Some(operands) = operands_of(name.text)
+            && (function.parameters.len() != operands
+                || function.parameters.iter().any(|it| it.is_rest))
+        {
+            let help = format!(
+                "write `fn {}.{}(a, b)`; `-` alone may take one",
+                owner.text,
+                self.syntax.text(name.span)
+            );
+            self.error_with_help(name.span, "an operator takes exactly its two operands", help);
         } else if function.parameters.is_empty() {
             let help = format!("write `fn {}.{}(self)`", owner.text, name.text);
             self.error_with_help(

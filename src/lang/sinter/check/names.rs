@@ -226,9 +226,10 @@ impl<'a> Checker<'a, '_> {
             let known = (self.scopes.locals.names())
                 .chain(self.facts.top_level.keys().copied())
                 .chain(self.earlier_names())
-                .chain(self.setting.provided.keys().map(|name| &**name))
-                .chain(library::names());
-            let advice = advice::for_name(text).or_else(|| did_you_mean(text, known));
+                .chain(self.setting.provided.keys().map(|name| &**name));
+            let file = self.syntax.file_of(name.span);
+            let after = file.slice(Span { start: name.span.end, ..file.span(0..file.text.len()) });
+            let advice = advice::for_path(text, after).or_else(|| advice::for_unknown(text, known));
             Diagnostic::error(format!("unknown name `{text}`"))
                 .maybe_help(advice.as_deref().or(help))
         };

@@ -209,8 +209,10 @@ impl<'a> Checker<'a, '_> {
                     "call a function of that file which assigns it",
                 );
             }
-            ExprKind::Field { .. } | ExprKind::Index { .. } => return self.value(target),
-            ExprKind::Slice { .. } => "a slice is a copy; assign the items one by one",
+            ExprKind::Field { .. } | ExprKind::Index { .. } => {
+                self.value(target);
+                return self.warn_of_assigned_copy(target);
+            }
             ExprKind::Tuple(_) | ExprKind::Array(_) => "unpack without brackets: `a, b = pair`",
             _ => {
                 "only a variable, an item `a[i]` or a field `s.name` can be assigned; `==` compares"
@@ -286,7 +288,8 @@ impl<'a> Checker<'a, '_> {
         for (index, parameter) in parameters.iter().enumerate() {
             let name = parameter.variable.name;
             let contract = self.parameter_contract(parameter, owner);
-            if parameter.is_rest && index + 1 < parameters.len() {
+            // Only a built-in has parameters that must be given by name.
+            if parameter.is_rest && index + 1 < parameters.len() && !self.setting.is_prelude {
                 self.error(name.span, format!("`...{}` must be the last parameter", name.text));
             } else if parameter.is_rest && parameter.default.is_some() {
                 let message = format!("`...{}` cannot have a default", name.text);

@@ -28,12 +28,15 @@ impl<'a> Lowerer<'a, '_, '_> {
     ) -> tree::Function {
         let outer_tasks = std::mem::take(&mut self.progress_tasks);
         let mut parameters = self.parameters(function.parameters);
-        let rest = parameters.pop_if(|_| function.parameters.iter().any(|it| it.is_rest));
+        let rest = function.parameters.iter().position(|it| it.is_rest);
+        let by_name = rest.map_or(0, |rest| parameters.len() - 1 - rest);
+        let rest = rest.map(|rest| parameters.remove(rest));
         let body = self.body(function.body);
         self.progress_tasks = outer_tasks;
         tree::Function {
             parameters,
             rest,
+            by_name,
             result: self.facts.contract(function.result),
             hidden: self.setting.is_prelude,
             ..tree::Function::plain(name, &[], body, span)
@@ -107,7 +110,7 @@ impl<'a> Lowerer<'a, '_, '_> {
                 arguments.iter().map(|argument| self.expr(argument.value())).collect();
             return apply(Operation::NewStruct(*shape), fields, span);
         }
-        let callee = self.read(name, true);
+        let callee = self.callee(name, arguments);
         self.call(callee, None, arguments, span)
     }
 

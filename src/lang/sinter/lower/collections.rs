@@ -45,42 +45,53 @@ impl<'a> Lowerer<'a, '_, '_> {
 
     pub(super) fn comprehension(
         &mut self,
+        key: Option<&'a ast::Expr<'a>>,
         item: &'a ast::Expr<'a>,
         clauses: &'a [Clause<'a>],
         span: Span,
     ) -> Expr {
         let mut steps = Vec::new();
-        if let [Clause::For(each)] = clauses {
+        if let ([Clause::For(each)], None) = (clauses, key) {
             // With no condition, the length is known beforehand.
             let source = self.source(each.source, &mut steps);
             let array = self.call_library("_room_for", [source.collection()], span);
             let array = self.variables.hold(array, false, &mut steps);
-            steps.push(self.walk(each, source, span, |lowerer| lowerer.clauses(&array, item, &[])));
+            steps.push(
+                self.walk(each, source, span, |lowerer| lowerer.clauses(&array, (None, item), &[])),
+            );
             return after(steps, array);
         }
-        let array = self.variables.hold(apply(Operation::NewArray, [], span), false, &mut steps);
-        steps.push(self.clauses(&array, item, clauses));
-        after(steps, array)
+        let empty =
+            apply(if key.is_some() { Operation::NewMap } else { Operation::NewArray }, [], span);
+        let result = self.variables.hold(empty, false, &mut steps);
+        steps.push(self.clauses(&result, (key, item), clauses));
+        after(steps, result)
     }
 
+    /// `entry` is the key, if `result` is a map, and the item.
     fn clauses(
         &mut self,
-        array: &Expr,
-        item: &'a ast::Expr<'a>,
+        result: &Expr,
+        entry: (Option<&'a ast::Expr<'a>>, &'a ast::Expr<'a>),
         clauses: &'a [Clause<'a>],
     ) -> Expr {
-        let span = array.span;
-        match clauses {
-            [] => {
+        let span = result.span;
+        match (clauses, entry) {
+            ([], (Some(key), item)) => apply(
+                Operation::SetIndex,
+                [result.clone(), self.expr(key), self.expr(item)],
+                key.span,
+            ),
+            ([], (None, item)) => {
                 let item = self.expr(item);
-                self.call_library("push", [array.clone(), item], span)
+                self.call_library("push", [result.clone(), item], span)
             }
-            [Clause::For(each), later @ ..] => {
-                self.each(each, span, |lowerer| lowerer.clauses(array, item, later))
+            ([Clause::For(each), later @ ..], _) => {
+                self.each(each, span, |lowerer| lowerer.clauses(result, entry, later))
             }
-            [Clause::If(condition), later @ ..] => Node::If(
+            ([Clause::If(condition), later @ ..], _) => Node::If(
                 self.expr(condition).into(),
-                self.clauses(array, item, later).into(),
+                self.clauses(result, entry, later).into(),
                 nil(span).into(),
             )
             .at(span),

@@ -1,14 +1,15 @@
 //! Expressions: the choice among all kinds, and those that branch.
 
 use sinter_runtime::bytecode::Operation;
-use sinter_runtime::{Value, Writes};
+use sinter_runtime::{Complex, Complex64, Value, Writes};
 
-use super::Lowerer;
+use super::{Lowerer, form_for};
 use crate::builtin::{Definition, Entry};
 use crate::frontend::lowering::{apply, constant, int, nil};
 use crate::frontend::shallow::balanced;
 use crate::lang::sinter::ast::{self, ExprKind, FormatPart, UnaryOp};
 use crate::lang::sinter::check::Meaning;
+use crate::library::indexing::OPEN_END;
 use crate::source::Span;
 use crate::tree::{Expr, Node};
 
@@ -23,14 +24,19 @@ impl<'a> Lowerer<'a, '_, '_> {
             ExprKind::Nil => nil(span),
             ExprKind::Bool(bool) => constant(Value::bool(bool), span),
             ExprKind::Number(number) => constant(number.value(), span),
+            ExprKind::Imaginary(im) => {
+                constant(Complex::new(&mut self.vm().heap, Complex64::new(0.0, im)).into(), span)
+            }
             ExprKind::Str(text) => self.string(text, span),
             ExprKind::Format(parts) => self.format(parts, span),
-            ExprKind::Name(name) => self.read(name, false),
+            ExprKind::Name(name) => self.read(name),
             ExprKind::Parenthesised(inner) => self.expr(inner),
             ExprKind::Tuple(items) => apply(Operation::NewTuple, self.exprs(items), span),
             ExprKind::Array(items) => self.array(items, span),
             ExprKind::Repeat { item, count } => self.repeat(item, count, span),
-            ExprKind::Comprehension { item, clauses } => self.comprehension(item, clauses, span),
+            ExprKind::Comprehension { key, item, clauses } => {
+                self.comprehension(key, item, clauses, span)
+            }
             ExprKind::Map(entries) => self.map(entries, span),
             ExprKind::Range { start, end, inclusive } => {
                 apply(Operation::NewRange { inclusive }, self.exprs(&[start, end]), span)
@@ -55,32 +61,21 @@ impl<'a> Lowerer<'a, '_, '_> {
             }
             ExprKind::MethodCall { receiver, name, arguments } => {
                 let fallback = if name.binding.get().is_some() {
-                    self.read(name, true)
+                    self.callee(name, arguments)
                 } else {
                     constant(Value::ABSENT, span)
                 };
                 self.call(fallback, Some((receiver, name)), arguments, span)
             }
-            ExprKind::Field { object, name } if self.is_module(object) => self.read(name, false),
+            ExprKind::Field { object, name } if self.is_module(object) => self.read(name),
             ExprKind::Field { object, name } => {
                 apply(Operation::Field(name.text.into()), [self.expr(object)], span)
             }
-            ExprKind::Index { object, index } => {
-                let parts = self.index_parts(object, index);
-                self.index(parts, None, span)
-            }
-            ExprKind::Slice { object, start, end, inclusive } => {
-                let mut arguments =
-                    vec![self.expr(object), start.map_or(int(0, span), |start| self.expr(start))];
-                arguments.extend(end.map(|end| self.expr(end)));
-                let builtin = if end.is_none() {
-                    "_slice_from"
-                } else if inclusive {
-                    "_slice_through"
-                } else {
-                    "_slice"
-                };
-                self.call_library(builtin, arguments, span)
+            ExprKind::Index { .. } => self.item_of(expr),
+            ExprKind::OpenRange { start, end, inclusive } => {
+                let bounds = [(start, 0), (end, OPEN_END)]
+                    .map(|(bound, or)| bound.map_or(int(or, span), |it| self.expr(it)));
+                apply(Operation::NewRange { inclusive }, bounds, span)
             }
             ExprKind::Function(function) => self.closure("anonymous", function, span),
             ExprKind::If { branches, otherwise } => self.branches(branches, otherwise, span),
@@ -105,12 +100,14 @@ impl<'a> Lowerer<'a, '_, '_> {
         }
     }
 
-    /// Whether evaluating `expr` is sure to change no variable and no object.
+    /// Whether evaluating `expr` is sure to change no variable and no object. A struct's operator is taken
+    /// on trust: if one does, only the order in which that shows is open.
     pub(super) fn is_inert(&self, expr: &ast::Expr) -> bool {
         match expr.kind {
             ExprKind::Nil
             | ExprKind::Bool(_)
             | ExprKind::Number(_)
+            | ExprKind::Imaginary(_)
             | ExprKind::Str(_)
             | ExprKind::Name(_) => true,
             ExprKind::Field { name, .. }
@@ -121,16 +118,19 @@ impl<'a> Lowerer<'a, '_, '_> {
             ExprKind::Parenthesised(inner)
             | ExprKind::Unary(_, inner)
             | ExprKind::Field { object: inner, .. } => self.is_inert(inner),
-            ExprKind::Index { object: first, index: second }
-            | ExprKind::Range { start: first, end: second, .. } => {
-                self.is_inert(first) && self.is_inert(second)
+            ExprKind::Index { object, indices } => {
+                self.is_inert(object) && indices.iter().all(|it| self.is_inert(it))
+            }
+            _ if let Some((bounds, _)) = expr.bounds() => {
+                bounds.into_iter().flatten().all(|it| self.is_inert(it))
             }
             ExprKind::Tuple(items) => items.iter().all(|item| self.is_inert(item)),
             ExprKind::Binary(first, rest) => {
                 self.is_inert(first) && rest.iter().all(|(_, operand)| self.is_inert(operand))
             }
             ExprKind::Call { callee, arguments } => {
-                let definition = self.library_entry(callee).map(|entry| &entry.definition);
+                let definition =
+                    self.library_entry(callee).map(|entry| &form_for(entry, arguments).definition);
                 matches!(definition, Some(Definition::Native(builtin)) if builtin.writes == Writes::Nothing)
                     && arguments.iter().all(|argument| self.is_inert(argument.value()))
             }

@@ -6,9 +6,10 @@
 mod calls;
 mod collections;
 mod expressions;
+mod indexing;
 mod loops;
-mod numeric;
 mod operators;
+mod progress;
 mod remember;
 mod statements;
 
@@ -132,6 +133,11 @@ fn checked(value: Expr, contract: Option<Rc<Contract>>, span: Span) -> Expr {
     }
 }
 
+/// The built-in that serves a direct call of `entry`.
+fn form_for(entry: &'static Entry, arguments: &[ast::Argument]) -> &'static Entry {
+    if arguments.iter().any(|it| it.name().is_some()) { entry } else { library::plain_form(entry) }
+}
+
 impl<'a> Lowerer<'a, '_, '_> {
     fn vm(&mut self) -> &mut Vm {
         self.compilation.vm
@@ -196,11 +202,19 @@ impl<'a> Lowerer<'a, '_, '_> {
         self.var_of(name.binding.get().expect("the checker has bound the name"), name.text)
     }
 
-    /// The value of a name. `is_callee` says that it is about to be called, and used for nothing else.
-    fn read(&mut self, name: &ast::Name, is_callee: bool) -> Expr {
+    /// The value of a name that is about to be called with `arguments`, and used for nothing else.
+    fn callee(&mut self, name: &ast::Name, arguments: &[ast::Argument]) -> Expr {
+        let Some(Meaning::Library(entry)) = self.facts.meaning(name) else {
+            return self.read(name);
+        };
+        let value = self.library_value(form_for(entry, arguments), true);
+        self.made(value, name.span)
+    }
+
+    fn read(&mut self, name: &ast::Name) -> Expr {
         match self.facts.meaning(name) {
             Some(Meaning::Library(entry)) => {
-                let value = self.library_value(entry, is_callee);
+                let value = self.library_value(entry, false);
                 self.made(value, name.span)
             }
             Some(&Meaning::Lazy(force)) => {

@@ -165,8 +165,19 @@ impl<'a> Lowerer<'a, '_, '_> {
             _ => self.unpack(value, targets.len(), true, &mut steps),
         };
         for (target, value) in targets.iter().zip(values) {
-            let parts = self.parts_of(target);
-            steps.push(self.store(target, parts, value));
+            let store = match target.kind {
+                ExprKind::Index { .. } => {
+                    let place = self.place(target, true, &mut steps);
+                    self.access(&place, Some(value))
+                }
+                ExprKind::Field { object, name } => apply(
+                    Operation::SetField(name.text.into()),
+                    [self.expr(object), value],
+                    target.blamed(),
+                ),
+                _ => self.assign_variable(target, value),
+            };
+            steps.push(store);
         }
         let last = steps.pop().unwrap_or(nil(span));
         after(steps, last)
@@ -179,58 +190,54 @@ impl<'a> Lowerer<'a, '_, '_> {
         value: &'a ast::Expr<'a>,
     ) -> Expr {
         let mut steps = Vec::new();
-        let is_safe = self.is_inert(target) && self.is_inert(value);
-        let parts: Vec<_> = self
-            .parts_of(target)
-            .into_iter()
-            .map(|part| self.variables.hold(part, is_safe, &mut steps))
-            .collect();
-        let old = match target.kind {
-            ExprKind::Field { name, .. } => {
-                apply(Operation::Field(name.text.into()), parts.clone(), name.span)
-            }
-            ExprKind::Index { .. } => self.index(parts.clone(), None, target.blamed()),
-            _ => self.expr(target),
+        let updated = |lowerer: &mut Self, old| {
+            apply(Operation::Binary(operator.op), [old, lowerer.expr(value)], operator.span)
         };
-        let new = apply(Operation::Binary(operator.op), [old, self.expr(value)], operator.span);
-        after(steps, self.store(target, parts, new))
+        let store = match target.kind {
+            ExprKind::Index { .. } => {
+                let place = self.place(target, self.is_inert(value), &mut steps);
+                let old = self.access(&place, None);
+                let new = updated(self, old);
+                let new = self.variables.hold(new, false, &mut steps);
+                self.access(&place, Some(new))
+            }
+            ExprKind::Field { object, name } => {
+                let (is_safe, object) =
+                    (self.is_inert(target) && self.is_inert(value), self.expr(object));
+                let object = self.variables.hold(object, is_safe, &mut steps);
+                let new = updated(
+                    self,
+                    apply(Operation::Field(name.text.into()), [object.clone()], name.span),
+                );
+                apply(Operation::SetField(name.text.into()), [object, new], target.blamed())
+            }
+            _ => {
+                let old = self.expr(target);
+                let new = updated(self, old);
+                self.assign_variable(target, new)
+            }
+        };
+        after(steps, store)
     }
 
-    /// What must be evaluated to find the place that `target` stands for.
-    fn parts_of(&mut self, target: &'a ast::Expr<'a>) -> Vec<Expr> {
-        match target.kind {
-            ExprKind::Field { object, .. } => self.exprs(&[object]),
-            ExprKind::Index { object, index } => self.index_parts(object, index),
-            _ => Vec::new(),
+    fn assign_variable(&mut self, target: &'a ast::Expr<'a>, value: Expr) -> Expr {
+        let (name, span) =
+            (target.name().expect("the checker has refused any other target"), target.span);
+        match self.facts.meaning(name) {
+            // Reading it first refuses a variable that the shell has yet to be given.
+            _ if name
+                .binding
+                .get()
+                .is_some_and(|id| self.facts.later.get(name.text) == Some(&id)) =>
+            {
+                let var = self.var(name);
+                let steps = [Node::Get(var), Node::Assign(var, value.into())];
+                Node::Sequence(steps.map(|it| it.at(span)).into()).at(span)
+            }
+            Some(Meaning::Variable(_, contract)) => {
+                Node::Assign(self.var(name), checked(value, contract.clone(), span).into()).at(span)
+            }
+            _ => Node::Sequence(vec![value, nil(span)]).at(span),
         }
-    }
-
-    fn store(&mut self, target: &'a ast::Expr<'a>, mut parts: Vec<Expr>, value: Expr) -> Expr {
-        let span = target.blamed();
-        let operation = match target.kind {
-            ExprKind::Name(name) => {
-                return match self.facts.meaning(name) {
-                    // Reading it first refuses a variable that the shell has yet to be given.
-                    _ if name
-                        .binding
-                        .get()
-                        .is_some_and(|id| self.facts.later.get(name.text) == Some(&id)) =>
-                    {
-                        let var = self.var(name);
-                        let steps = [Node::Get(var), Node::Assign(var, value.into())];
-                        Node::Sequence(steps.map(|it| it.at(span)).into()).at(span)
-                    }
-                    Some(Meaning::Variable(_, contract)) => {
-                        Node::Assign(self.var(name), checked(value, contract.clone(), span).into())
-                            .at(span)
-                    }
-                    _ => Node::Sequence(vec![value, nil(span)]).at(span),
-                };
-            }
-            ExprKind::Field { name, .. } => Operation::SetField(name.text.into()),
-            _ => return self.index(parts, Some(value), span),
-        };
-        parts.push(value);
-        apply(operation, parts, span)
     }
 }

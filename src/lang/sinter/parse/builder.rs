@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use sinter_runtime::bytecode::Operation;
 use sinter_runtime::bytecode::UnaryOp::Neg;
 
 use super::literal::{self, Flaw};
@@ -97,13 +98,37 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub(crate) fn index(&self, object: &'a Expr<'a>, index: &'a Expr<'a>) -> ExprKind<'a> {
-        match index.kind {
-            ExprKind::Range { start, end, inclusive } => {
-                ExprKind::Slice { object, start: Some(start), end: Some(end), inclusive }
+    /// `m[(i, j)]` is `m[i, j]`.
+    pub(crate) fn index(&self, object: &'a Expr<'a>, indices: Vec<&'a Expr<'a>>) -> ExprKind<'a> {
+        match indices[0].bare().kind {
+            ExprKind::Tuple(items @ [_, _, ..]) if indices.len() == 1 => {
+                ExprKind::Index { object, indices: items }
             }
-            _ => ExprKind::Index { object, index },
+            _ => ExprKind::Index { object, indices: self.list(indices) },
         }
+    }
+
+    /// The method has the name under which the runtime looks for it.
+    pub(crate) fn operator_method(
+        &self,
+        owner: &'a Name<'a>,
+        symbol: &'a Name<'a>,
+        function: &'a Function<'a>,
+    ) -> StatementKind<'a> {
+        let operation =
+            match (self.operator(symbol.span.start, symbol.span.end).op, function.parameters) {
+                (BinaryOp::Sub, [_]) => Operation::Unary(Neg),
+                (op, _) => Operation::Binary(op),
+            };
+        let text =
+            operation.method().expect("the grammar takes only operators that a struct can define");
+        let name = self.node(Name { text, span: symbol.span, binding: Cell::new(None) });
+        StatementKind::Method { owner, name, function }
+    }
+
+    pub(crate) fn literal(&self, start: u32, end: u32) -> ExprKind<'a> {
+        let imaginary = literal::imaginary(self.text(Span { start, end }));
+        imaginary.map_or_else(|| ExprKind::Number(self.number(start, end)), ExprKind::Imaginary)
     }
 
     pub(crate) fn number(&self, start: u32, end: u32) -> Number {

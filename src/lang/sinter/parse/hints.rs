@@ -1,7 +1,7 @@
 //! Words for a syntax error, with advice where it looks like a habit from another language.
 
 use super::layout::wants_more;
-use crate::frontend::syntax::{Site, Vocabulary};
+use crate::frontend::syntax::{Site, Terminal, Vocabulary};
 use crate::lang::sinter::lexer::Token;
 use crate::source::{Diagnostic, did_you_mean};
 
@@ -45,6 +45,34 @@ impl Site<'_, Token> {
         earlier
             .take_while(|it| self.file.line(it.span) == line)
             .any(|it| self.file.slice(it.span) == text)
+    }
+
+    /// Whether the innermost open bracket is that of an index.
+    fn is_among_indices(&self) -> bool {
+        use Token::*;
+        let mut depth = 0;
+        let open = self.lexemes[..self.index].iter().rposition(|it| {
+            depth += i32::from(it.token.is_closer()) - i32::from(it.token.closer().is_some());
+            depth < 0
+        });
+        let around =
+            open.filter(|&at| at > 0).map(|at| [at - 1, at].map(|at| self.lexemes[at].token));
+        matches!(around, Some([Name | Str | CloseParen | CloseBracket, OpenBracket]))
+    }
+
+    /// For a colon among indices.
+    fn slice_habit(&self) -> &'static str {
+        use Token::*;
+        match (self.token(-1), self.token(1), self.token(2)) {
+            (_, Some(Colon), Some(Minus)) => "to reverse, write `flip(a)`",
+            (_, Some(Colon), _) | (_, _, Some(Colon)) => {
+                "a slice with a step is written `a[range(i, j, step)]`"
+            }
+            (Some(OpenBracket | Comma), Some(Comma), _) | (Some(Comma), Some(CloseBracket), _) => {
+                "a whole axis is written `..`, as in `m[.., 0]`"
+            }
+            _ => "a slice is written `a[i..j]`",
+        }
     }
 
     /// Advice on a keyword that Sinter does not have.
@@ -97,6 +125,16 @@ impl Site<'_, Token> {
             {
                 "declare a variable with `let name = value` or `let name: type = value`"
             }
+            (_, Some(Colon)) if self.is_among_indices() => self.slice_habit(),
+            (_, Some(Ellipsis)) if self.is_among_indices() => {
+                "write `..` for each whole axis: `t[.., .., 0]`"
+            }
+            (Some(Number | Name | CloseParen), Some(Colon))
+                if self.text(1).starts_with(|it: char| it.is_ascii_digit() || it == '-')
+                    || self.first() == "for" && self.token(2) == Some(OpenBrace) =>
+            {
+                "a range is `1..10`, or `1..=10` to include 10; for an array of it, write `arange(1, 10)`"
+            }
             (_, Some(Colon)) if next == Some(Colon) => "write `.` to reach a member of a module",
             (Some(Colon), Some(Colon)) if self.token(-2) == Some(Name) => {
                 "write `.` to reach a member of a module"
@@ -147,8 +185,13 @@ impl Site<'_, Token> {
             (Some(Dot), _) if self.token(-2) == Some(Number) => {
                 "a float needs a digit after its point: `1.0`"
             }
+            (Some(Dot), _) if self.first() == "fn" && self.index == 3 => {
+                "a struct can define `+`, `-`, `*`, `/`, `//`, `%`, `**` and `@`"
+            }
             (Some(Dot), Some(Number)) => "index a tuple like an array: `t[0]`",
-            (Some(OpenParen | Comma), Some(CloseParen)) => "a tuple has two or more items",
+            (Some(OpenParen | Comma), Some(CloseParen)) => {
+                "a tuple needs an item; one with a single item is `(x,)`"
+            }
             (Some(Minus), _) if self.token(-2) == Some(Minus) => "write `-= 1` to subtract one",
             (Some(OpenParen | Comma), Some(Product | Power)) if self.text(0).starts_with('*') => {
                 "spread or collect arguments with `...name`"
@@ -157,7 +200,7 @@ impl Site<'_, Token> {
                 "put an expression in the braces, or write `{{}}`"
             }
             (_, Some(For)) if self.error.expects("]") => {
-                "a comprehension makes an array; fill a map in a `for` loop"
+                "a comprehension has one item, or one `key: value`; put several in parentheses"
             }
             (_, Some(For)) if self.error.expects(")") => {
                 "a comprehension goes in square brackets: `sum([x for x in xs])`"

@@ -16,10 +16,11 @@ pub(super) fn number(text: &str) -> Result<Number, Flaw> {
     let flaw =
         |message: &str, help| Flaw { range: 0..text.len(), message: message.to_owned(), help };
     let malformed = || {
-        flaw(
-            "this is not a valid number",
-            "numbers look like `42`, `1_000`, `0xff`, `0b101`, `1.5` and `1e-9`",
-        )
+        let help = match text.ends_with('i') {
+            true => "an imaginary number ends in `j`, as in `2j`",
+            false => "numbers look like `42`, `1_000`, `0xff`, `0b101`, `1.5` and `1e-9`",
+        };
+        flaw("this is not a valid number", help)
     };
     let digits = if text.contains('_') {
         text.replace('_', "").into()
@@ -47,6 +48,15 @@ pub(super) fn number(text: &str) -> Result<Number, Flaw> {
         _ if text.contains("_.") => Err(malformed()),
         _ => digits.parse().map(Number::Float).map_err(|_| malformed()),
     }
+}
+
+/// The factor of `j`, if `text` is such a literal.
+pub(super) fn imaginary(text: &str) -> Option<f64> {
+    text.strip_suffix(['j', 'J'])
+        .filter(|digits| !digits.contains("_."))?
+        .replace('_', "")
+        .parse()
+        .ok()
 }
 
 /// The string that `text` stands for. In the text of an f-string, braces are doubled.

@@ -1,6 +1,5 @@
-//! The two forms of the numeric library that are more than calls: `m[i, j]` and `for x in progress(xs)`.
+//! `for x in progress(xs)`, which is more than a call.
 
-use sinter_runtime::Tags;
 use sinter_runtime::bytecode::{BinaryOp, Comparison, Operation};
 
 use super::Lowerer;
@@ -10,41 +9,6 @@ use crate::source::Span;
 use crate::tree::{Expr, Node};
 
 impl<'a> Lowerer<'a, '_, '_> {
-    /// The object and its index, or its two indices if a pair is written out.
-    pub(super) fn index_parts(
-        &mut self,
-        object: &'a ast::Expr<'a>,
-        index: &'a ast::Expr<'a>,
-    ) -> Vec<Expr> {
-        match index.bare().kind {
-            ExprKind::Tuple(&[row, column]) => self.exprs(&[object, row, column]),
-            _ => self.exprs(&[object, index]),
-        }
-    }
-
-    /// Reads the place that [`Self::index_parts`] gave, or stores `value` there. Two indices become a tuple
-    /// only if the object is not a matrix.
-    pub(super) fn index(&mut self, mut parts: Vec<Expr>, value: Option<Expr>, span: Span) -> Expr {
-        let (by_key, by_pair) = match value {
-            Some(_) => (Operation::SetIndex, Operation::SetIndex2),
-            None => (Operation::Index, Operation::Index2),
-        };
-        let is_pair = parts.len() == 3;
-        parts.extend(value);
-        if !is_pair {
-            return apply(by_key, parts, span);
-        }
-        let is_plain = |part: &Expr| matches!(part.node, Node::Get(_) | Node::Constant(_));
-        let (is_safe, mut steps) = (parts.iter().all(is_plain), Vec::new());
-        let parts: Vec<_> =
-            parts.into_iter().map(|part| self.variables.hold(part, is_safe, &mut steps)).collect();
-        let is_matrix = apply(Operation::Is(Tags::MATRIX), &parts[..1], span);
-        let with_key =
-            [&parts[..1], &[apply(Operation::NewTuple, &parts[1..3], span)], &parts[3..]].concat();
-        let [of_matrix, of_other] = [apply(by_pair, parts, span), apply(by_key, with_key, span)];
-        after(steps, Node::If(is_matrix.into(), of_matrix.into(), of_other.into()).at(span))
-    }
-
     /// The `xs` of `progress(xs)`.
     pub(super) fn watched(&self, source: &'a ast::Expr<'a>) -> Option<&'a ast::Expr<'a>> {
         match source.bare().kind {

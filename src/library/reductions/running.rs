@@ -1,0 +1,111 @@
+//! Running totals and differences along an axis.
+
+use sinter_runtime::bytecode::BinaryOp;
+use sinter_runtime::{Complex64, Item, ItemKind, Result, Tags, Value, Vm};
+
+use super::totals::{accumulate, overflow};
+use crate::builtin::Entry;
+use crate::builtin::arguments::IntoValue;
+use crate::builtin::collection::build;
+use crate::builtin::limits::with_capacity;
+use crate::library::arithmetic::elementwise::Operands;
+use crate::library::arithmetic::operators;
+use crate::library::dense::{Dense, Evenness, Layout, Numbers, Shape, Unboxed, gather, size};
+
+pub(crate) const ENTRIES: &[Entry] = builtins! {
+    /// The running totals along `axis`, or of all the items in row order. The last is their `sum`.
+    "cumsum"("xs", "axis?") => cumsum;
+    /// Each item less the one before it along `axis` (the last), taken `n` (1) times over.
+    "diff"("xs", "n?", "axis?") => diff;
+};
+
+fn cumsum(vm: &mut Vm, xs: Numbers, axis: Option<i64>) -> Result<Value> {
+    let xs = if axis.is_some() { xs.nested(vm, "cumsum")? } else { xs.dense(vm)? };
+    let (xs, axis) = match axis {
+        Some(axis) => (xs, xs.shape.axis("cumsum", axis)?),
+        None => (xs.reshaped(Shape::array(xs.shape.count())), 0),
+    };
+    Operands::of("cumsum", [xs])?.arithmetic_kind(&vm.heap)?;
+    // After a first float, every total is one.
+    let starts_with_float =
+        || xs.value.as_array().and_then(|it| it.get(0)).is_some_and(|it| it.is(Tags::FLOAT));
+    match xs.kind.filter(|_| xs.evenness == Evenness::Even || starts_with_float()) {
+        Some(ItemKind::Bool | ItemKind::Int) => scan(vm, &xs, axis, i64::overflowing_add),
+        Some(ItemKind::Float) => scan(vm, &xs, axis, |total: f64, x| (total + x, false)),
+        Some(ItemKind::Complex) => scan(vm, &xs, axis, |total: Complex64, z| (total + z, false)),
+        None => {
+            let (len, mut total) = (xs.shape.count(), Value::int(0));
+            let totals = build(vm, len, 0..len, |vm, index| {
+                let item = xs.item(&mut vm.heap, index);
+                total = accumulate(vm, "cumsum", BinaryOp::Add, total, item)?;
+                Ok(total)
+            });
+            Ok(totals?.into())
+        }
+    }
+}
+
+/// `add` also says whether it has overflowed.
+fn scan<T: Item>(
+    vm: &mut Vm,
+    xs: &Dense,
+    axis: usize,
+    add: impl Fn(T, T) -> (T, bool),
+) -> Result<Value> {
+    let (items, inner) = (xs.to::<T>(&mut vm.heap)?, xs.shape.stride(axis).min(xs.shape.count()));
+    let mut totals = with_capacity(&mut vm.heap, inner)?;
+    let mut has_overflowed = false;
+    let mut advance = |total: &mut T, item: T| {
+        let (next, overflows) = add(*total, item);
+        (*total, has_overflowed) = (next, has_overflowed | overflows);
+        next
+    };
+    let result = Unboxed::try_new(&mut vm.heap, xs.shape, |heap, out| {
+        for block in items.items(heap).chunks((xs.shape[axis] * inner).max(1)) {
+            heap.check_stop()?;
+            if inner == 1 {
+                let mut total = T::default();
+                heap.until_stopped(block).for_each(|part| {
+                    out.extend_by_index(part.len(), |i| advance(&mut total, part[i]))
+                });
+                continue;
+            }
+            totals.clear();
+            heap.in_strides(inner, |part| totals.resize(part.end, T::default()))?;
+            for row in block.chunks(inner) {
+                heap.check_stop()?;
+                heap.in_strides(inner, |part| {
+                    let (totals, row) = (&mut totals[part.clone()], &row[part]);
+                    out.extend_by_index(row.len(), |i| advance(&mut totals[i], row[i]));
+                })?;
+            }
+        }
+        Ok(())
+    })?;
+    if has_overflowed { Err(overflow(BinaryOp::Add)) } else { result.into_value(vm) }
+}
+
+fn diff(vm: &mut Vm, xs: Numbers, n: Option<i64>, axis: Option<i64>) -> Result<Value> {
+    let mut xs = xs.nested(vm, "diff")?;
+    let (axis, times) = (xs.shape.axis("diff", axis.unwrap_or(-1))?, size("diff", n.unwrap_or(1))?);
+    Operands::of("diff", [xs])?.arithmetic_kind(&vm.heap)?;
+    if times == 0 || xs.shape.count() == 0 || times >= xs.shape[axis] {
+        let len = xs.shape[axis].saturating_sub(times);
+        return gather(
+            vm,
+            xs.value,
+            Layout::part(&xs.shape, axis, 0..len),
+            xs.shape.with_length(axis, len)?,
+        );
+    }
+    for _ in 0..times {
+        vm.poll()?;
+        let len = xs.shape[axis];
+        let sides = [1..len, 0..len - 1].map(|range| Layout::part(&xs.shape, axis, range));
+        let operands =
+            Operands::of_parts("diff", [xs; 2], sides, xs.shape.with_length(axis, len - 1)?);
+        let differences = operators::within(vm, BinaryOp::Sub, &operands)?;
+        xs = Dense::of(vm, differences)?;
+    }
+    Ok(xs.value)
+}
