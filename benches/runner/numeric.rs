@@ -29,7 +29,7 @@ impl Comparison {
     }
 }
 
-fn python() -> Command {
+pub fn python() -> Command {
     let mut python = Command::new("python3");
     // The first two would tie OpenBLAS to kernels older than the processor's best.
     python.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE");
@@ -37,13 +37,15 @@ fn python() -> Command {
     python
 }
 
+pub fn has_numpy() -> bool {
+    python().args(["-c", "import numpy"]).output().is_ok_and(|it| it.status.success())
+}
+
 /// `None`, with a message, if the benchmark's peer is not installed.
 pub fn compare(folder: &Path, runs: usize) -> Result<Option<Comparison>> {
     let name = folder.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let stem = folder.join(&name);
     let is_c = stem.with_extension("c").exists();
-    let has_numpy =
-        || python().args(["-c", "import numpy"]).output().is_ok_and(|it| it.status.success());
     let (peer, theirs) = if is_c && Runtime::C.version().is_some() {
         (Runtime::C.title(), Runtime::C.command(&stem)?)
     } else if !is_c && has_numpy() {

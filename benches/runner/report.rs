@@ -1,5 +1,6 @@
 //! The results as Markdown tables, padded so that they also read well in a terminal.
 
+use crate::functions::Function;
 use crate::measure::Cost;
 use crate::numeric::Comparison;
 use crate::runtime::Runtime::{self, C, Lua, Luajit, Node, Off, Sinter};
@@ -27,6 +28,7 @@ pub fn render(results: &Results) -> String {
         ("Growth", pairs(&results.growth, ["Script", "n, ms", "10 n, ms", "Ratio"])),
         ("Shell", pairs(&results.shell, ["Script", "File, ms", "Prompt, ms", "Ratio"])),
         ("Numeric library", comparisons(&results.numeric)),
+        ("Functions on 100,000 items: Sinter's time over NumPy's", functions(&results.functions)),
     ];
     let mut text = format!("{}\n", results.setting);
     for (title, rows) in sections.into_iter().filter(|(_, rows)| rows.len() > 1) {
@@ -95,7 +97,25 @@ fn targets(results: &Results) -> Vec<Cells> {
     for it in &results.numeric {
         target(&format!("Sinter / {}, {}", it.peer, it.name), Some(it.ratio()), it.target());
     }
+    let own = results.functions.iter().filter(|it| !it.calls_libm);
+    if let Some((code, ratio)) = worst(own.map(|it| (&it.code, it.ratio))) {
+        target(&format!("Sinter / NumPy, worst function with no libm (`{code}`)"), Some(ratio), 1.5);
+    }
     rows
+}
+
+/// Three to a row, down each column in turn.
+fn functions(functions: &[Function]) -> Vec<Cells> {
+    let height = functions.len().div_ceil(3);
+    let entry = |index: usize| match functions.get(index) {
+        Some(it) => {
+            let mark = if it.calls_libm { " (libm)" } else { "" };
+            [format!("`{}`{mark}", it.code.replace('|', "\\|")), format!("{:.2}", it.ratio)]
+        }
+        None => Default::default(),
+    };
+    let rows = (0..height).map(|row| (0..3).flat_map(|column| entry(column * height + row)).collect());
+    [cells(["Code", "Ratio", "Code", "Ratio", "Code", "Ratio"])].into_iter().chain(rows).collect()
 }
 
 fn worst<T>(ratios: impl Iterator<Item = (T, f64)>) -> Option<(T, f64)> {

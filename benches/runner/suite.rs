@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::Result;
+use crate::functions::{self, Function};
 use crate::measure::{Cost, duel, race};
 use crate::numeric::{self, Comparison};
 use crate::runtime::{Runtime, at_the_prompt};
@@ -46,6 +47,7 @@ pub struct Results {
     pub typed: Vec<Pair>,
     pub railway: Vec<Pair>,
     pub numeric: Vec<Comparison>,
+    pub functions: Vec<Function>,
     pub shell: Vec<Pair>,
     pub dynamic: Vec<Pair>,
     pub failures: usize,
@@ -136,6 +138,9 @@ impl Suite {
         let numeric = self
             .each(group("numeric")?, &mut failures, |folder| numeric::compare(folder, self.runs));
         let numeric = numeric.into_iter().flatten().collect();
+        let table = vec![root().join("functions/cases")];
+        let functions = self.each(table, &mut failures, |stem| functions::compare(stem, self.runs));
+        let functions = functions.into_iter().flatten().collect();
         let (setting, empty) = (self.setting(), empty.pop());
         Ok(Results {
             setting,
@@ -148,6 +153,7 @@ impl Suite {
             railway,
             shell,
             numeric,
+            functions,
             dynamic,
             failures,
         })

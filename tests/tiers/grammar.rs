@@ -23,13 +23,14 @@
 
 use std::collections::BTreeMap;
 
-const SOURCES: [&str; 9] = [
+const SOURCES: [&str; 10] = [
     include_str!("grammar/programs.grammar"),
     include_str!("grammar/functions.grammar"),
     include_str!("grammar/statements.grammar"),
     include_str!("grammar/loops.grammar"),
     include_str!("grammar/bounds.grammar"),
     include_str!("grammar/arrays.grammar"),
+    include_str!("grammar/tensors.grammar"),
     include_str!("grammar/c.grammar"),
     include_str!("grammar/expressions.grammar"),
     include_str!("grammar/literals.grammar"),

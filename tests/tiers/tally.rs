@@ -13,7 +13,7 @@ const FAIR_SAMPLE: u64 = 300;
 const IN_DEFAULT_MODE: &str = "compiled in the default mode";
 
 /// What some program must make the optimiser do. `--stats` names only what did happen.
-const PASSES: [&str; 18] = [
+const PASSES: [&str; 19] = [
     "inlined calls",
     "tail calls made loops",
     "loops unrolled",
@@ -32,6 +32,7 @@ const PASSES: [&str; 18] = [
     "checks proved",
     "checks made once per loop",
     "loops vectorised",
+    "complex numbers split",
 ];
 
 #[derive(Default)]
