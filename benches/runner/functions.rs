@@ -28,17 +28,24 @@ pub fn compare(stem: &Path, runs: usize) -> Result<Vec<Function>> {
     let cases = Vec::from_iter(cases.map(|line| Vec::from_iter(line.split('\t'))));
     let calls = cases.iter().map(|case| format!("measure(fn() {{ {} }})\n", case[0]));
     let script = Path::new(env!("CARGO_TARGET_TMPDIR")).join("functions.sin");
-    fs::write(&script, fs::read_to_string(stem.with_extension("sin"))? + &String::from_iter(calls))?;
+    fs::write(
+        &script,
+        fs::read_to_string(stem.with_extension("sin"))? + &String::from_iter(calls),
+    )?;
     let mut commands = [Runtime::Sinter.command(&script)?, python()];
     commands[1].arg(stem.with_extension("py"));
 
     let mut ratios = vec![Vec::new(); cases.len()];
     for _ in 0..runs {
         let (ours, theirs) = (run(&mut commands[0])?.1, run(&mut commands[1])?.1);
-        for ((case, ratios), lines) in cases.iter().zip(&mut ratios).zip(ours.lines().zip(theirs.lines())) {
+        for ((case, ratios), lines) in
+            cases.iter().zip(&mut ratios).zip(ours.lines().zip(theirs.lines()))
+        {
             let ((ours, our_sum), (theirs, their_sum)) = (figures(lines.0)?, figures(lines.1)?);
             if !(0.0..=1e-9 * their_sum).contains(&(our_sum - their_sum).abs()) {
-                return Err(format!("`{}` adds up to {our_sum}, and not {their_sum}", case[0]).into());
+                return Err(
+                    format!("`{}` adds up to {our_sum}, and not {their_sum}", case[0]).into()
+                );
             }
             ratios.push(ours / theirs);
         }

@@ -99,7 +99,11 @@ fn targets(results: &Results) -> Vec<Cells> {
     }
     let own = results.functions.iter().filter(|it| !it.calls_libm);
     if let Some((code, ratio)) = worst(own.map(|it| (&it.code, it.ratio))) {
-        target(&format!("Sinter / NumPy, worst function with no libm (`{code}`)"), Some(ratio), 1.5);
+        target(
+            &format!("Sinter / NumPy, worst function with no libm (`{code}`)"),
+            Some(ratio),
+            1.5,
+        );
     }
     rows
 }
@@ -114,7 +118,8 @@ fn functions(functions: &[Function]) -> Vec<Cells> {
         }
         None => Default::default(),
     };
-    let rows = (0..height).map(|row| (0..3).flat_map(|column| entry(column * height + row)).collect());
+    let rows =
+        (0..height).map(|row| (0..3).flat_map(|column| entry(column * height + row)).collect());
     [cells(["Code", "Ratio", "Code", "Ratio", "Code", "Ratio"])].into_iter().chain(rows).collect()
 }
 

@@ -120,6 +120,7 @@ from_value! {
     Gc<Array>: "an array", Value::as_array;
     Gc<Map>: "a map", Value::as_map;
     Gc<Range>: "a range", Value::as_range;
+    Gc<Tuple>: "a tuple", Value::as_tuple;
 }
 
 /// A type that a built-in may give back.

@@ -79,10 +79,11 @@ impl Budget {
         self.limit.is_some_and(|limit| self.in_use() > limit)
     }
 
-    /// Whether a full collection would cost little beside the large objects made since the last one of any
-    /// kind. Each result of a loop over huge arrays survives once, and must not then wait for old space to fill.
-    fn is_mostly_large(&self, young_large: usize) -> bool {
-        young_large > USUAL_NURSERY.max(64 * (self.old_to_trace + self.scanned))
+    /// Whether a full collection would cost little beside the large objects that have gathered since the last
+    /// one. Each result of a loop over huge arrays survives once. If it then waited for old space to fill, the
+    /// results would take turns in more memory than the cache holds.
+    fn is_mostly_large(&self, recent_large: usize) -> bool {
+        recent_large > USUAL_NURSERY.max(64 * (self.old_to_trace + self.scanned))
     }
 
     /// `traced` is the part of `survived` that was looked at. `scanned` is the size of the roots, which every collection must look at again.
@@ -193,7 +194,7 @@ impl Heap {
     /// made. That object can then take the place of a dead one, instead of adding to the peak.
     pub(crate) fn expect(&mut self, bytes: usize) {
         if self.space.budget.get().is_mostly_large(bytes) {
-            self.large.young_huge_bytes += bytes;
+            self.large.recent_huge_bytes += bytes;
             self.space.wants_collection.set(true);
         }
     }
@@ -207,7 +208,7 @@ impl Heap {
     ) -> Option<Stop> {
         let (space, mut budget) = (self.space.clone(), self.space.budget.get());
         let full = budget.old > budget.old_space
-            || budget.is_mostly_large(self.large.young_huge_bytes)
+            || budget.is_mostly_large(self.large.recent_huge_bytes)
             || budget.is_over_limit()
             || self.abandoned > 0
             || space.is_exhausted()

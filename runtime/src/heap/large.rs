@@ -16,12 +16,18 @@ const GIVES_BACK: usize = 256 << 10;
 const COLLECTIONS_KEPT: u8 = 3;
 const WANTS_HUGE_PAGES: usize = 4 << 20;
 
+const CACHE_LINE: usize = 64;
+/// An object starts this far into its memory, so that an array's items start a cache line, and no vector of
+/// them lies across two.
+const LEAD: usize = CACHE_LINE - size_of::<crate::Array>();
+
 #[derive(Default)]
 pub(super) struct LargeObjects {
     by_address: BTreeMap<u64, Layout>,
     young: Vec<u64>,
-    /// The size of those young objects that are large enough to be worth giving back.
-    pub(super) young_huge_bytes: usize,
+    /// The size of the objects that are large enough to be worth giving back, and that no full collection has
+    /// looked at.
+    pub(super) recent_huge_bytes: usize,
     /// Each address with the number of collections since its object died, the most recent last.
     kept: FxHashMap<Layout, Vec<(u64, u8)>>,
 }
@@ -30,14 +36,14 @@ impl LargeObjects {
     /// The address of `size` unused bytes, unless the system refuses them.
     pub(super) fn take(&mut self, size: usize) -> Option<u64> {
         // Sixteen sizes to each doubling, so that objects of nearly one size can take turns.
-        let rounded = size.checked_next_multiple_of(1 << (size.ilog2() - 4))?;
-        let layout = Layout::from_size_align(rounded, 16).ok()?;
+        let rounded = size.checked_add(LEAD)?.checked_next_multiple_of(1 << (size.ilog2() - 4))?;
+        let layout = Layout::from_size_align(rounded, CACHE_LINE).ok()?;
         let kept = self.kept.get_mut(&layout).and_then(Vec::pop);
         let address = kept.map(|(address, _)| address).or_else(|| self.allocate(layout))?;
         self.by_address.insert(address, layout);
         self.young.push(address);
-        self.young_huge_bytes += if size >= GIVES_BACK { size } else { 0 };
-        Some(address)
+        self.recent_huge_bytes += huge_bytes(layout);
+        Some(address + LEAD as u64)
     }
 
     fn allocate(&mut self, layout: Layout) -> Option<u64> {
@@ -72,14 +78,13 @@ impl LargeObjects {
     /// The object that `address` points into, if any.
     pub(super) fn find(&self, address: u64) -> Option<u64> {
         let (&start, layout) = self.by_address.range(..=address).next_back()?;
-        (address - start < layout.size() as u64).then_some(start)
+        (address - start < layout.size() as u64).then_some(start + LEAD as u64)
     }
 
     /// Frees the objects that lack `colour`, and gives the size of the survivors among those swept.
     pub(super) fn sweep(&mut self, colour: u8, full: bool, poison: bool) -> usize {
         self.kept.values_mut().flatten().for_each(|(_, age)| *age += 1);
         self.give_back(COLLECTIONS_KEPT);
-        self.young_huge_bytes = 0;
         if full {
             self.young = self.by_address.keys().copied().collect();
         }
@@ -87,7 +92,7 @@ impl LargeObjects {
         for address in self.young.drain(..) {
             let layout = self.by_address[&address];
             // SAFETY: the address is that of an object which has not been freed.
-            if unsafe { Gc::<Header>::from_address(address) }.has_colour(colour) {
+            if unsafe { Gc::<Header>::from_address(address + LEAD as u64) }.has_colour(colour) {
                 survived += layout.size();
                 continue;
             }
@@ -96,10 +101,18 @@ impl LargeObjects {
                 unsafe { (address as *mut u8).write_bytes(super::collect::POISON, layout.size()) };
             }
             self.by_address.remove(&address);
+            self.recent_huge_bytes = self.recent_huge_bytes.saturating_sub(huge_bytes(layout));
             self.kept.entry(layout).or_default().push((address, 0));
+        }
+        if full {
+            self.recent_huge_bytes = 0;
         }
         survived
     }
+}
+
+fn huge_bytes(layout: Layout) -> usize {
+    if layout.size() >= GIVES_BACK { layout.size() } else { 0 }
 }
 
 impl Drop for LargeObjects {

@@ -4,7 +4,7 @@
 use std::mem::MaybeUninit;
 
 use super::{ArrayKind, Item};
-use crate::{Array, Gc, Heap, Result, STRIDE, Tensor, Value};
+use crate::{Array, Gc, Heap, Result, STRIDE, Tags, Tensor, Value};
 
 /// The uninitialised items of a new array or tensor. What is not written becomes zero.
 pub struct Fresh<'a, T> {
@@ -23,7 +23,9 @@ impl<T: Item> Fresh<'_, T> {
     /// As [`extend`](Self::extend), and as fast as memory can be copied.
     pub fn extend_from_slice(&mut self, items: &[T]) {
         for part in self.heap.until_stopped(items) {
-            self.extend_briefly(part.iter().copied());
+            let count = part.len().min(self.items.len() - self.written);
+            self.items[self.written..][..count].write_copy_of_slice(&part[..count]);
+            self.written += count;
         }
     }
 
@@ -44,7 +46,13 @@ impl<T: Item> Fresh<'_, T> {
     #[inline(always)]
     pub fn extend_by_index(&mut self, count: usize, mut item: impl FnMut(usize) -> T) {
         let places = &mut self.items[self.written..][..count];
-        (0..count).for_each(|index| _ = places[index].write(item(index)));
+        #[expect(
+            clippy::needless_range_loop,
+            reason = "the compiler must see that `index < count`"
+        )]
+        for index in 0..count {
+            places[index].write(item(index));
+        }
         self.written += count;
     }
 
@@ -80,7 +88,7 @@ fn stored_as<T: Item>(holder: Value, or_mixed: bool) -> Option<*mut [T]> {
     };
     let kind = if or_mixed && kind == ArrayKind::Mixed { ArrayKind::Floats } else { kind };
     // An array with no items may be of any kind.
-    (kind == T::KIND.into() || len == 0)
+    (kind == T::KIND.into() || (len == 0 && holder.is(Tags::ARRAY)))
         .then(|| std::ptr::slice_from_raw_parts_mut(first.cast(), len))
 }
 

@@ -60,7 +60,12 @@ impl Tensor {
         assert!((2..=Tensor::MOST_AXES).contains(&shape.len()));
         let len = Tensor::count(shape)?;
         let header = Header::new(Kind::Tensor, 0, Tensor::form(shape.len(), kind));
-        let start = (Tensor::extent_offset(shape.len() as u8) as usize).next_multiple_of(16);
+        let start = Tensor::extent_offset(shape.len() as u8) as usize;
+        // Many items are aligned as an array's are.
+        let start = match len {
+            ..256 => start.next_multiple_of(16),
+            _ => size_of::<Array>() + (start - size_of::<Array>()).next_multiple_of(64),
+        };
         let extra = (start - size_of::<Tensor>()).saturating_add(len * kind.item_size());
         let tensor = Tensor { header, len, items: Cell::new(std::ptr::null_mut()) };
         let tensor = heap.alloc_with(tensor, extra)?;

@@ -7,6 +7,9 @@ use crate::bytecode::BinaryOp;
 
 /// Between these, the sum of two squares has neither overflowed nor lost digits to underflow.
 pub(crate) const SAFE_SQUARES: [f64; 2] = [1e-290, f64::MAX];
+/// 2^-600 and 2^600, which bring the parts of a number that is too large or too small between those.
+pub(crate) const SCALES: [f64; 2] =
+    [f64::from_bits((1023 - 600) << 52), f64::from_bits((1023 + 600) << 52)];
 /// Below this in magnitude, `exp` of a float is a normal one.
 pub(crate) const SAFE_EXPONENT: f64 = 700.0;
 
@@ -85,7 +88,11 @@ pub fn plain_modulus(z: Complex64) -> (f64, bool) {
 pub fn modulus(z: Complex64) -> f64 {
     match plain_modulus(z) {
         (modulus, true) => modulus,
-        _ => hypot(z.re, z.im),
+        _ if z.re.is_infinite() || z.im.is_infinite() => f64::INFINITY,
+        (rough, _) => {
+            let scale = SCALES[usize::from(rough < 1.0)];
+            plain_modulus(Complex64::new(z.re * scale, z.im * scale)).0 / scale
+        }
     }
 }
 
@@ -98,11 +105,6 @@ pub fn exp(z: Complex64) -> Complex64 {
 }
 
 // Both tiers call this very code: the compiler must not join `sin` and `cos` into another function.
-
-#[inline(never)]
-pub(crate) extern "C" fn hypot(x: f64, y: f64) -> f64 {
-    x.hypot(y)
-}
 
 #[inline(never)]
 pub(crate) extern "C" fn real_exp(x: f64) -> f64 {

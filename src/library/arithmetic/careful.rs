@@ -59,36 +59,17 @@ impl CompensatedSum {
     pub(crate) fn of<const N: usize>(
         heap: &Heap,
         samples: [&[f64]; N],
-        term: impl Fn([f64; N]) -> f64,
+        term: impl Fn([f64; N]) -> f64 + Copy,
     ) -> Result<CompensatedSum> {
-        const LANES: usize = 32;
-
         let len = samples[0].len();
-        let (mut sum, grouped) =
-            (CompensatedSum::default(), if len < FEW { 0 } else { len - len % LANES });
+        let grouped = if len < FEW { 0 } else { len - len % LANES };
+        let mut sum = CompensatedSum::default();
         if grouped > 0 {
-            let groups = samples.map(|sample| sample.as_chunks::<LANES>().0);
-            let (mut totals, mut losses) = ([0.0; LANES], [0.0; LANES]);
-            heap.in_strides(grouped / LANES, |part| {
-                vectorised(
-                    #[inline(always)]
-                    || {
-                        for index in part {
-                            let group: [&[f64; LANES]; N] =
-                                std::array::from_fn(|i| &groups[i][index]);
-                            for lane in 0..LANES {
-                                let before =
-                                    CompensatedSum { total: totals[lane], lost: losses[lane] };
-                                let after =
-                                    before.add(term(std::array::from_fn(|i| group[i][lane])));
-                                (totals[lane], losses[lane]) = (after.total, after.lost);
-                            }
-                        }
-                    },
-                )
+            let mut lanes = Lanes::default();
+            heap.in_strides(grouped, |part| {
+                lanes = lanes.add(samples.map(|it| &it[part.clone()]), term)
             })?;
-            let lost = losses.into_iter().sum();
-            sum = totals.into_iter().fold(CompensatedSum { total: 0.0, lost }, CompensatedSum::add);
+            sum = lanes.total();
         }
         Ok((grouped..len)
             .fold(sum, |sum, index| sum.add(term(samples.map(|sample| sample[index])))))
@@ -103,8 +84,64 @@ impl CompensatedSum {
     #[inline]
     pub(crate) fn divided_by(self, count: f64) -> f64 {
         let rough = self.get() / count;
-        let remainder =
-            if rough.is_finite() { rough.mul_add(-count, self.total) + self.lost } else { 0.0 };
-        rough + remainder / count
+        rough + if rough.is_finite() { self.less(rough, count) } else { 0.0 } / count
+    }
+
+    /// What is left after taking `share` away `count` times.
+    #[inline]
+    pub(crate) fn less(self, share: f64, count: f64) -> f64 {
+        share.mul_add(-count, self.total) + self.lost
+    }
+}
+
+const LANES: usize = 16;
+
+/// Compensated sums side by side, as vector instructions want them.
+#[derive(Clone, Copy, Default)]
+struct Lanes {
+    totals: [f64; LANES],
+    losses: [f64; LANES],
+}
+
+impl Lanes {
+    #[inline(always)]
+    fn add_to(&mut self, lane: usize, x: f64) {
+        let sum = CompensatedSum { total: self.totals[lane], lost: self.losses[lane] }.add(x);
+        (self.totals[lane], self.losses[lane]) = (sum.total, sum.lost);
+    }
+
+    #[inline(never)]
+    fn add<const N: usize>(
+        self,
+        samples: [&[f64]; N],
+        term: impl Fn([f64; N]) -> f64 + Copy,
+    ) -> Lanes {
+        vectorised(
+            #[inline(always)]
+            move || {
+                let (mut lanes, count) = (self, samples[0].len() / LANES);
+                let groups: [_; N] =
+                    std::array::from_fn(|i| &samples[i].as_chunks::<LANES>().0[..count]);
+                #[expect(clippy::needless_range_loop, reason = "it indexes each sample")]
+                for index in 0..count {
+                    let group: [[f64; LANES]; N] = std::array::from_fn(|i| groups[i][index]);
+                    for lane in 0..LANES {
+                        lanes.add_to(lane, term(std::array::from_fn(|i| group[i][lane])));
+                    }
+                }
+                lanes
+            },
+        )
+    }
+
+    /// Adds the upper half of the lanes to the lower, until one is left.
+    fn total(mut self) -> CompensatedSum {
+        for half in (0..LANES.ilog2()).rev().map(|bit| 1 << bit) {
+            for lane in 0..half {
+                self.losses[lane] += self.losses[lane + half];
+                self.add_to(lane, self.totals[lane + half]);
+            }
+        }
+        CompensatedSum { total: self.totals[0], lost: self.losses[0] }
     }
 }

@@ -11,7 +11,7 @@ use super::kernels;
 use crate::builtin::arguments::{FromValue, IntoValue};
 use crate::builtin::collection::build;
 use crate::builtin::limits::all;
-use crate::library::dense::{Dense, Evenness, Layout, MANY, Shape, Unboxed, blocks};
+use crate::library::dense::{Dense, Evenness, Layout, MANY, Shape, Unboxed, in_step};
 
 /// An argument that is a number of any kind, an array or a tensor.
 #[derive(Clone, Copy)]
@@ -157,13 +157,13 @@ impl<'u, const N: usize> Operands<'u, N> {
     pub(crate) fn map<T: Item, U: Item>(
         &self,
         vm: &mut Vm,
-        f: impl Fn([T; N]) -> U,
+        f: impl Fn([T; N]) -> U + Copy,
     ) -> Result<Value> {
         Ok(self
             .try_map(
                 vm,
                 #[inline(always)]
-                |items| (f(items), true),
+                move |items| (f(items), true),
             )?
             .expect("no item fails"))
     }
@@ -172,13 +172,13 @@ impl<'u, const N: usize> Operands<'u, N> {
     pub(crate) fn try_map<T: Item, U: Item>(
         &self,
         vm: &mut Vm,
-        f: impl Fn([T; N]) -> (U, bool),
+        f: impl Fn([T; N]) -> (U, bool) + Copy,
     ) -> Result<Option<Value>> {
         if let Some(single) = self.single() {
             let (result, is_right) = f(single);
             return Ok(is_right.then(|| result.scalar().to_value(&mut vm.heap)));
         }
-        self.run(vm, &mut |out, items| kernels::apply(out, items, &f))
+        self.run(vm, &mut |out, items| kernels::apply(out, items, f))
     }
 
     /// As [`try_map`](Self::try_map), for a function that vector instructions would not speed up.
@@ -217,10 +217,8 @@ impl<'u, const N: usize> Operands<'u, N> {
     ) -> Result<Option<Value>> {
         let mut is_whole = true;
         let result = Unboxed::new(&mut vm.heap, self.shape, |heap, out| {
-            let mut streams: [_; N] =
-                std::array::from_fn(|i| self.all[i].stream::<T>(heap, self.layout_of(i)));
-            is_whole = blocks(heap, self.shape.count())
-                .all(|count| kernel(out, streams.each_mut().map(|stream| stream.read(count))));
+            let streams = std::array::from_fn(|i| self.all[i].stream::<T>(heap, self.layout_of(i)));
+            is_whole = in_step(heap, streams, self.shape.count(), |items| kernel(out, items));
         })?;
         is_whole.then(|| result.into_value(vm)).transpose()
     }

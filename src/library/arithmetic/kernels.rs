@@ -1,5 +1,7 @@
 //! The innermost loops: plain ones over slices, which the Rust compiler [vectorises](vectorised).
 
+use std::slice::ChunksExact;
+
 use sinter_runtime::{Fresh, Heap, Item, STRIDE, vectorised};
 
 /// Appends the result of `f` for each index of the equally long `operands`, and says whether all were right.
@@ -10,7 +12,7 @@ pub(super) fn apply<T: Item, U: Item, const N: usize>(
 ) -> bool {
     vectorised(
         #[inline(always)]
-        || {
+        move || {
             // With one length for all, the loop needs no bounds checks.
             let len = operands[0].len();
             let operands: [&[T]; N] = std::array::from_fn(|i| &operands[i][..len]);
@@ -27,6 +29,54 @@ pub(super) fn apply<T: Item, U: Item, const N: usize>(
             failures == 0
         },
     )
+}
+
+/// The compiler may take the items in any order where that gives the same, as it does for ints.
+#[inline]
+pub(crate) fn fold<T: Item, A: Copy>(items: &[T], start: A, add: impl Fn(A, T) -> A + Copy) -> A {
+    vectorised(
+        #[inline(always)]
+        move || {
+            let mut total = start;
+            for &item in items {
+                total = add(total, item);
+            }
+            total
+        },
+    )
+}
+
+/// Folds into each total its item of each row, counting from the `first`.
+#[inline]
+pub(crate) fn fold_rows<T: Item, A: Copy>(
+    totals: &mut [A],
+    rows: ChunksExact<T>,
+    first: usize,
+    add: impl Fn(A, T) -> A + Copy,
+) {
+    vectorised(
+        #[inline(always)]
+        move || {
+            // In a local, what it has captured cannot be among the totals, and stays in registers.
+            let add = { add };
+            for row in rows {
+                for (total, &item) in totals.iter_mut().zip(&row[first..]) {
+                    *total = add(*total, item);
+                }
+            }
+        },
+    );
+}
+
+/// `x // y` and `x % y` with no branch, and whether they are right.
+#[inline(always)]
+pub(super) fn floor_divide(x: f64, y: f64) -> (f64, f64, bool) {
+    // It is one too large if the division has rounded up to it.
+    let rough = (x / y).floor();
+    let rest = (-rough).mul_add(y, x);
+    let quotient = if (rest != 0.0) & ((rest < 0.0) != (y < 0.0)) { rough - 1.0 } else { rough };
+    let is_right = (rough.abs() < 1e12) & (1e-100 < y.abs()) & (y.abs() < 1e100);
+    (quotient, (-quotient).mul_add(y, x).copysign(y), is_right)
 }
 
 pub(crate) fn update(xs: &mut [f64], ys: &[f64], f: impl Fn(f64, f64) -> f64) {
@@ -94,6 +144,27 @@ pub(crate) fn dot(heap: &Heap, xs: &[f64], ys: &[f64]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn floor_division_is_the_runtime_s() {
+        use sinter_runtime::bytecode::BinaryOp::{FloorDiv, Mod};
+        let sizes =
+            [0.0, 5e-324, 1e-30, 0.1, 0.3, 1.0, 1.0f64.next_down(), 3.0, 7.7, 1e9 + 0.1, 1e20];
+        let floats =
+            || sizes.into_iter().flat_map(|it| [it, -it]).flat_map(|it| [it, it * 3.0, it * 10.0]);
+        for (x, y) in floats().flat_map(|x| floats().map(move |y| (x, y))) {
+            if let (quotient, remainder, true) = floor_divide(x, y) {
+                let expected = [FloorDiv, Mod]
+                    .map(|op| sinter_runtime::ops::float_binary(op, x, y).map(f64::to_bits));
+                assert_eq!(
+                    [quotient, remainder].map(|it| Some(it.to_bits())),
+                    expected,
+                    "{x} // {y}"
+                );
+            }
+        }
+        assert_eq!(floor_divide(1.0, 0.1), (9.0, 0.09999999999999995, true));
+    }
 
     #[test]
     fn a_dot_product_adds_in_the_documented_order() {

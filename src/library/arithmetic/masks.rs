@@ -140,8 +140,7 @@ fn choose_as<T: Item>(vm: &mut Vm, operands: &Operands<3>) -> Result<Value> {
 
 fn extreme(vm: &mut Vm, user: &str, wanted: Ordering, a: Operand, b: Operand) -> Result<Value> {
     let operands = Operands::new(vm, user, [a.0, b.0])?;
-    if operands.kind().is_none() {
-        operands.arithmetic_kind(&vm.heap)?;
+    if operands.arithmetic_kind(&vm.heap)?.is_none() {
         return operands.each_number(vm, &|vm, [a, b]| better(vm, wanted, a, b));
     }
     match (operands.real_kind(&vm.heap)?, wanted) {

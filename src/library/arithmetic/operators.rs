@@ -5,7 +5,7 @@ use sinter_runtime::ops::{self, complex};
 use sinter_runtime::{Complex64, Error, ItemKind, Result, Tags, Value, Vm};
 
 use super::elementwise::{Operand, Operands};
-use super::kernels::{SMALL, small_int};
+use super::kernels::{self, SMALL, small_int};
 use super::{exact, masks, mixed};
 use crate::builtin::arguments::FromValue;
 use crate::builtin::messages;
@@ -69,8 +69,20 @@ fn on_floats(vm: &mut Vm, op: BinaryOp, operands: &Operands<2>) -> Result<Option
         BinaryOp::Mul => operands.map(vm, |[x, y]: [f64; 2]| x * y)?,
         BinaryOp::Div => operands.map(vm, |[x, y]: [f64; 2]| x / y)?,
         BinaryOp::Pow => return float_powers(vm, operands),
+        BinaryOp::FloorDiv | BinaryOp::Mod
+            if let Some(result) = floor_divide(vm, op, operands)? =>
+        {
+            result
+        }
         _ => return operands.try_call(vm, &|[x, y]| ops::float_binary(op, x, y)),
     }))
+}
+
+fn floor_divide(vm: &mut Vm, op: BinaryOp, operands: &Operands<2>) -> Result<Option<Value>> {
+    operands.try_map(vm, move |[x, y]| {
+        let (quotient, remainder, is_right) = kernels::floor_divide(x, y);
+        (if op == BinaryOp::Mod { remainder } else { quotient }, is_right)
+    })
 }
 
 /// A float to an int power has a rule of its own.

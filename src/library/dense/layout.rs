@@ -90,6 +90,14 @@ impl Layout {
         outer.then(range.len() * stride, 1)
     }
 
+    /// The length of its last axis, if that is all it has and it comes several times.
+    pub(super) fn period(&self) -> Option<usize> {
+        match self.axes[..] {
+            [Axis { step: Some(0), .. }, Axis { len, step: Some(_) }] => Some(len),
+            _ => None,
+        }
+    }
+
     pub(crate) fn walk(self) -> Walk {
         let mut layout = self;
         let inner = layout.axes.pop().unwrap_or(Axis { len: 1, step: Some(0) });
@@ -154,6 +162,13 @@ impl Walk {
             },
             None => Run::Listed { base: self.base, offsets: &self.layout.listed[done..done + len] },
         }
+    }
+
+    /// If its runs are of neighbours: their length, and how much of the present or next one is left.
+    #[inline]
+    pub(super) fn neighbours(&self) -> Option<(usize, usize)> {
+        let Axis { len, step } = self.inner;
+        (step == Some(1)).then(|| (len, if self.done == len { len } else { len - self.done }))
     }
 
     pub(crate) fn next_position(&mut self) -> usize {

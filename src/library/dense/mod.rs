@@ -20,7 +20,7 @@ pub(crate) use join::join;
 pub(crate) use layout::{Layout, Run, Walk};
 pub(crate) use operand::{Dense, Evenness, MANY, Unboxed, gather};
 pub(crate) use shape::Shape;
-pub(crate) use stream::{BLOCK, Stream, blocks};
+pub(crate) use stream::{BLOCK, Stream, blocks, in_step};
 
 /// Evaluates `$body` with `$item` as the Rust type of the items of `$kind`.
 macro_rules! with_item_type {

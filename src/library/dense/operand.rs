@@ -7,7 +7,7 @@ use sinter_runtime::{
     View, Vm,
 };
 
-use super::{Layout, Shape, Stream, blocks, with_item_type};
+use super::{Layout, Shape, Stream, with_item_type};
 use crate::builtin::arguments::IntoValue;
 use crate::builtin::collection::build;
 use crate::builtin::limits::{position, until_stopped};
@@ -231,8 +231,7 @@ fn copy_as<T: Item>(
     shape: Shape,
 ) -> Result<Unboxed<T>> {
     Unboxed::new(heap, shape, |heap, out| {
-        let mut items = Stream::new(heap, holder, layout);
-        blocks(heap, shape.count()).for_each(|count| out.extend_from_slice(items.read(count)));
+        Stream::new(heap, holder, layout).write_to(heap, out, shape.count());
     })
 }
 

@@ -14,7 +14,18 @@ use crate::library::dense::{
 
 /// Stores `value`, broadcast, in what `indices` select in an array or a tensor.
 pub(crate) fn assign(vm: &mut Vm, container: Value, indices: &[Value], value: Value) -> Result<()> {
-    let selection = Selection::new(vm, container, indices)?;
+    assign_within(vm, container, &[], indices, value)
+}
+
+/// `container[outer][indices] = value`, where `outer` are ints.
+pub(crate) fn assign_within(
+    vm: &mut Vm,
+    container: Value,
+    outer: &[Value],
+    indices: &[Value],
+    value: Value,
+) -> Result<()> {
+    let selection = Selection::new(vm, container, outer, indices)?;
     // The items must not change while they are read.
     let shape = Shape::of(value);
     let value = if value == container {

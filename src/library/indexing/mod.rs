@@ -6,7 +6,7 @@
 mod assign;
 mod selection;
 
-pub(crate) use assign::assign;
+pub(crate) use assign::{assign, assign_within};
 pub(crate) use selection::{OPEN_END, Selection, index_along, positions_of_true};
 use sinter_runtime::{Result, Value, Vm};
 
@@ -14,6 +14,6 @@ use crate::library::dense::gather;
 
 /// A copy of what `indices` select in an array or a tensor.
 pub(crate) fn read(vm: &mut Vm, container: Value, indices: &[Value]) -> Result<Value> {
-    let Selection { layout, shape } = Selection::new(vm, container, indices)?;
+    let Selection { layout, shape } = Selection::new(vm, container, &[], indices)?;
     gather(vm, container, layout, shape)
 }

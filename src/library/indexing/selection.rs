@@ -24,10 +24,17 @@ pub(crate) struct Selection {
 }
 
 impl Selection {
-    /// `container` is an array or a tensor.
-    pub(crate) fn new(vm: &mut Vm, container: Value, indices: &[Value]) -> Result<Selection> {
+    /// `container` is an array or a tensor. `indices` select in the part of it that the ints in `outer` lead to.
+    pub(crate) fn new(
+        vm: &mut Vm,
+        container: Value,
+        outer: &[Value],
+        indices: &[Value],
+    ) -> Result<Selection> {
         let mut selector =
             Selector { container, whole: Shape::of(container), ..Selector::default() };
+        outer.iter().filter_map(|index| index.as_int()).try_for_each(|int| selector.fix(int))?;
+        selector.picked_at = None;
         for &index in indices {
             match index.view() {
                 View::Int(int) => selector.fix(int)?,

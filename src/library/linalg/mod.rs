@@ -8,7 +8,7 @@ use sinter_runtime::{Array, Error, Gc, Heap, Result, Tuple, Value, Vm};
 use crate::builtin::Entry;
 use crate::builtin::limits::position;
 use crate::builtin::print::brief;
-use crate::library::dense::{Floats, Layout, Matrix, Numbers, Shape, Stream, blocks};
+use crate::library::dense::{Floats, Layout, Matrix, Numbers, Shape, Stream};
 
 pub(crate) const ENTRIES: &[Entry] = builtins! {
     /// The `x` for which `m @ x` is `b`, an array or a matrix like `b`. A singular `m` is an error.
@@ -101,7 +101,7 @@ fn store_transposed(vm: &mut Vm, m: Dense) -> Result<Floats> {
     let mut items =
         Stream::of_slice(&m.items, Layout::permuted(&Shape::matrix(m.rows, m.cols), [1, 0]));
     Floats::new(&mut vm.heap, Shape::matrix(m.cols, m.rows), |heap, out| {
-        blocks(heap, m.items.len()).for_each(|count| out.extend_from_slice(items.read(count)));
+        items.write_to(heap, out, m.items.len());
     })
 }
 

@@ -159,7 +159,7 @@ fn test(
     let x = Operands::new(vm, user, [x.0])?;
     x.arithmetic_kind(&vm.heap)?;
     match x.kind() {
-        Some(ItemKind::Complex) => x.map(vm, |[z]: [Complex64; 1]| holds(z.re, z.im)),
+        Some(ItemKind::Complex) => x.map(vm, move |[z]: [Complex64; 1]| holds(z.re, z.im)),
         Some(ItemKind::Float) if x.shape.axes() == 2 => x.map(vm, |[x]| f64::from(holds(x, 0.0))),
         Some(_) => x.map(vm, |[x]| holds(x, 0.0)),
         // An exact number is as finite as zero.

@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-use sinter_runtime::{Error, Heap, Item, ItemKind, Result, Tags, Value, Vm, vectorised};
+use sinter_runtime::{Error, Heap, Item, ItemKind, Result, Tags, Value, Vm};
 
 use super::lanes::Order;
 use super::totals::lanes_of_collection;
@@ -15,7 +15,7 @@ use crate::builtin::collection::{Collection, Sequence};
 use crate::builtin::order::order_for_sorting;
 use crate::builtin::{Entry, messages};
 use crate::library::arithmetic::exact::is_exact;
-use crate::library::arithmetic::kernels::flip_negative;
+use crate::library::arithmetic::kernels::{self, flip_negative};
 use crate::library::arithmetic::masks::better;
 use crate::library::dense::{Evenness, MANY, Numbers};
 use sinter_runtime::ops::Intrinsic;
@@ -131,12 +131,15 @@ fn place(vm: &mut Vm, wanted: Ordering, xs: Numbers, how: Reduction) -> Result<V
         let index = place_of_item(vm, how.user, wanted, Sequence::Array(array))?;
         return lanes.only(vm, Value::int(index as i64));
     }
-    let flip = complement(wanted);
+    // A compiler that knew this to be the least key would test for it apart, and not in vectors.
+    let (flip, nan) = (complement(wanted), std::hint::black_box(i64::MIN));
     match lanes.real_kind(&vm.heap)? {
         ItemKind::Bool | ItemKind::Int => place_of_least_key(vm, &lanes, move |x: i64| x ^ flip),
-        // Adding zero makes the two zeros one.
         _ => place_of_least_key(vm, &lanes, move |x: f64| {
-            if x.is_nan() { i64::MIN } else { flip_negative((x + 0.0).to_bits() as i64) ^ flip }
+            // Unlike the bits, this has one key for the two zeros.
+            let (bits, size) = (x.to_bits() as i64, x.abs().to_bits() as i64);
+            let key = if bits < 0 { -size } else { size };
+            if size > f64::INFINITY.to_bits() as i64 { nan } else { key ^ flip }
         }),
     }
 }
@@ -157,12 +160,8 @@ fn place_of_least_key<T: Item>(
         return lanes.fold(vm, Order::Fixed, (i64::MAX, 0, 0), step, |(_, at, _)| Ok(at));
     }
     lanes.map(vm, |heap: &Heap, lane: &[T]| {
-        let least = |items: &[T]| {
-            vectorised(
-                #[inline(always)]
-                || items.iter().fold(i64::MAX, |best, &item| best.min(key(item))),
-            )
-        };
+        let least =
+            |items: &[T]| kernels::fold(items, i64::MAX, move |best, item| best.min(key(item)));
         let groups = heap.until_stopped(lane).flat_map(|part| part.chunks(GROUP));
         let (best, group) = groups.map(least).zip(0..).min().unwrap_or_default();
         let rest = &lane[group * GROUP..];

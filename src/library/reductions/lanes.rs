@@ -1,11 +1,10 @@
 //! The items that each result of a reduction comes from, and the two ways to go over them.
 
-use sinter_runtime::{
-    Array, Fresh, Gc, Heap, Item, ItemKind, Result, STRIDE, Value, Vm, vectorised,
-};
+use sinter_runtime::{Array, Fresh, Gc, Heap, Item, ItemKind, Result, STRIDE, Value, Vm};
 
 use crate::builtin::arguments::IntoValue;
 use crate::builtin::limits::with_capacity;
+use crate::library::arithmetic::kernels;
 use crate::library::dense::{BLOCK, Dense, Layout, Numbers, Shape, Unboxed};
 use crate::library::tensors::shaping::permute;
 
@@ -205,6 +204,18 @@ impl Lanes<'_> {
         add: impl Fn(A, T) -> A + Copy,
         finish: impl Fn(A) -> Result<U>,
     ) -> Result<Value> {
+        self.fold_from(vm, order, || start, add, finish)
+    }
+
+    /// As [`fold`](Self::fold), where `start` is called for each lane in turn.
+    pub(crate) fn fold_from<T: Item, A: Copy, U: Item>(
+        &self,
+        vm: &mut Vm,
+        order: Order,
+        mut start: impl FnMut() -> A,
+        add: impl Fn(A, T) -> A + Copy,
+        finish: impl Fn(A) -> Result<U>,
+    ) -> Result<Value> {
         let items = self.data.to::<T>(&mut vm.heap)?;
         let results = Unboxed::try_new(&mut vm.heap, self.result, |heap, out| {
             let mut give = |totals: &[A]| {
@@ -214,7 +225,7 @@ impl Lanes<'_> {
             };
             match items.items(heap) {
                 [] => (0..self.result.count())
-                    .try_for_each(|_| heap.check_stop().and_then(|()| give(&[start]))),
+                    .try_for_each(|_| heap.check_stop().and_then(|()| give(&[start()]))),
                 items if self.inner > 1 => self.fold_across(heap, items, start, add, &mut give),
                 items => self.fold_along(heap, items, (order, start), add, &mut give),
             }
@@ -226,27 +237,17 @@ impl Lanes<'_> {
         &self,
         heap: &Heap,
         items: &[T],
-        start: A,
+        mut start: impl FnMut() -> A,
         add: impl Fn(A, T) -> A + Copy,
         give: &mut dyn FnMut(&[A]) -> Result<()>,
     ) -> Result<()> {
         let mut totals = Vec::new();
         for block in items.chunks(self.len * self.inner) {
             for first in (0..self.inner).step_by(BLOCK) {
-                totals.resize(BLOCK.min(self.inner - first), start);
+                totals.resize_with(BLOCK.min(self.inner - first), &mut start);
                 for rows in block.chunks(self.inner * (STRIDE / totals.len())) {
                     heap.check_stop()?;
-                    vectorised(
-                        #[inline(always)]
-                        || {
-                            for row in rows.chunks_exact(self.inner) {
-                                totals
-                                    .iter_mut()
-                                    .zip(&row[first..])
-                                    .for_each(|(total, &item)| *total = add(*total, item));
-                            }
-                        },
-                    );
+                    kernels::fold_rows(&mut totals, rows.chunks_exact(self.inner), first, add);
                 }
                 give(&totals)?;
                 totals.clear();
@@ -259,7 +260,7 @@ impl Lanes<'_> {
         &self,
         heap: &Heap,
         items: &[T],
-        (order, start): (Order, A),
+        (order, mut start): (Order, impl FnMut() -> A),
         add: impl Fn(A, T) -> A + Copy,
         give: &mut dyn FnMut(&[A]) -> Result<()>,
     ) -> Result<()> {
@@ -276,7 +277,7 @@ impl Lanes<'_> {
         for group in grouped.chunks(TOGETHER * self.len) {
             let lanes: [&[T]; TOGETHER] =
                 std::array::from_fn(|lane| &group[lane * self.len..][..self.len]);
-            let mut totals = [start; TOGETHER];
+            let mut totals: [A; TOGETHER] = std::array::from_fn(|_| start());
             heap.check_stop()?;
             heap.in_strides(self.len, |part| {
                 let (lanes, mut running) = (lanes.map(|lane| &lane[part.clone()]), totals);
@@ -288,12 +289,9 @@ impl Lanes<'_> {
             give(&totals)?;
         }
         for lane in others.chunks(self.len) {
-            let total = heap.until_stopped(lane).fold(start, |total, part| {
-                vectorised(
-                    #[inline(always)]
-                    || part.iter().fold(total, |total, &item| add(total, item)),
-                )
-            });
+            let total = heap
+                .until_stopped(lane)
+                .fold(start(), |total, part| kernels::fold(part, total, add));
             heap.check_stop()?;
             give(&[total])?;
         }

@@ -91,6 +91,10 @@ fn diff(vm: &mut Vm, xs: Numbers, n: Option<i64>, axis: Option<i64>) -> Result<V
     Operands::of("diff", [xs])?.arithmetic_kind(&vm.heap)?;
     if times == 0 || xs.shape.count() == 0 || times >= xs.shape[axis] {
         let len = xs.shape[axis].saturating_sub(times);
+        if times > 0 && xs.kind == Some(ItemKind::Bool) {
+            return Unboxed::<i64>::new(&mut vm.heap, xs.shape.with_length(axis, len)?, |_, _| {})?
+                .into_value(vm);
+        }
         return gather(
             vm,
             xs.value,

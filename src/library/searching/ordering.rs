@@ -159,6 +159,7 @@ pub(super) fn searchsorted(
         (Collection(xs.0).sequence(vm)?, Operands::new(vm, "searchsorted", [values])?);
     let is_exact = values.are_exact_in_floats(&vm.heap);
     match values.kind() {
+        _ if values.shape.count() == 0 => return values.map(vm, |[int]: [i64; 1]| int),
         Some(ItemKind::Int) if vm.heap.unboxed::<i64>(xs.0).is_some() => {
             return bisect(vm, xs.0, &values, is_right, int_key);
         }

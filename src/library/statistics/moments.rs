@@ -1,9 +1,12 @@
 //! Means, variances and covariances, by compensated sums of scaled deviations.
 
-use sinter_runtime::bytecode::BinaryOp;
-use sinter_runtime::{Complex64, Heap, ItemKind, Result, Value, Vm};
+use std::cell::Cell;
+use std::ops::Range;
 
-use crate::builtin::limits::with_capacity;
+use sinter_runtime::bytecode::BinaryOp;
+use sinter_runtime::{Complex64, Heap, ItemKind, Result, Value, Vm, vectorised};
+
+use crate::builtin::limits::{extend, with_capacity};
 use crate::library::arithmetic::careful::{CompensatedSum, largest, unit_scale};
 use crate::library::arithmetic::elementwise::Operands;
 use crate::library::arithmetic::operators;
@@ -45,10 +48,15 @@ fn of_parts(
     Ok(results)
 }
 
+/// Whether the lanes are too short, or lie too far apart, to be worth taking one at a time.
+fn are_folded_together(lanes: &Lanes) -> bool {
+    lanes.result.count() > 1 && (!lanes.are_contiguous() || lanes.len < 64)
+}
+
 fn real_mean(vm: &mut Vm, lanes: &Lanes, skips_nan: bool) -> Result<Value> {
     // Many sums at once are quicker, and right unless one is not finite.
-    if !skips_nan && lanes.result.count() > 1 && (!lanes.are_contiguous() || lanes.len < 64) {
-        let (count, are_finite) = (lanes.len as f64, std::cell::Cell::new(true));
+    if !skips_nan && are_folded_together(lanes) {
+        let (count, are_finite) = (lanes.len as f64, Cell::new(true));
         let means = lanes.fold(
             vm,
             Order::Fixed,
@@ -73,7 +81,7 @@ fn mean_of(heap: &Heap, xs: &[f64]) -> Result<f64> {
         mean if mean.is_finite() => Ok(mean),
         _ => {
             let scale = unit_scale(1e20);
-            Ok(CompensatedSum::of(heap, [xs], |[x]| x * scale)?.divided_by(count) / scale)
+            Ok(CompensatedSum::of(heap, [xs], move |[x]| x * scale)?.divided_by(count) / scale)
         }
     }
 }
@@ -95,9 +103,17 @@ pub(super) fn spread(
                 return Ok(f64::NAN);
             }
             let sample = Centred::new(heap, xs)?;
-            Ok(finish(sample.squares(heap)? / (xs.len() - ddof) as f64, sample.scale))
+            Ok(finish(sample.squares / (xs.len() - ddof) as f64, sample.scale))
         }
     };
+    let is_real = kind != ItemKind::Complex && !how.skips_nan;
+    if is_real
+        && are_folded_together(&lanes)
+        && lanes.data.is_exact_in_floats(&vm.heap)
+        && let Some(spreads) = plain_spreads(vm, &lanes, ddof, finish)?
+    {
+        return Ok(spreads);
+    }
     match kind {
         ItemKind::Complex => {
             let variance = of_lane(|it, scale| it / scale / scale);
@@ -110,20 +126,56 @@ pub(super) fn spread(
         // Ints above 2^53 may differ only in bits that a float lacks, so subtract before converting.
         ItemKind::Int => {
             let mut offsets = with_capacity(&mut vm.heap, lanes.len.min(lanes.data.shape.count()))?;
+            let are_small = lanes.data.is_exact_in_floats(&vm.heap);
             lanes.map(vm, |heap, ints: &[i64]| {
-                let offset = |&int: &i64| {
-                    int.checked_sub(ints[0]).map_or_else(
-                        || (i128::from(int) - i128::from(ints[0])) as f64,
-                        |it| it as f64,
-                    )
-                };
+                let first = ints[0];
                 offsets.clear();
-                heap.in_strides(ints.len(), |part| offsets.extend(ints[part].iter().map(offset)))?;
+                heap.in_strides(ints.len(), |part| match are_small {
+                    true => vectorised(
+                        #[inline(always)]
+                        || offsets.extend(ints[part].iter().map(|int| (int - first) as f64)),
+                    ),
+                    false => offsets.extend(
+                        ints[part].iter().map(|&int| (i128::from(int) - i128::from(first)) as f64),
+                    ),
+                })?;
                 of_lane(finish)(heap, &offsets)
             })
         }
         _ => lanes.map_floats(vm, how.skips_nan, of_lane(finish)),
     }
+}
+
+/// A sum of squares in this range has lost nothing to overflow or underflow, and nor does the product of two.
+const SAFE: Range<f64> = 1e-140..1e140;
+
+/// Of all the lanes at once, with no scale. `None` if some lane needs one.
+fn plain_spreads(
+    vm: &mut Vm,
+    lanes: &Lanes,
+    ddof: usize,
+    finish: fn(f64, f64) -> f64,
+) -> Result<Option<Value>> {
+    let (means, mut centres) =
+        (real_mean(vm, lanes, false)?, with_capacity(&mut vm.heap, lanes.result.count())?);
+    extend(
+        &vm.heap,
+        &mut centres,
+        vm.heap.unboxed::<f64>(means).expect("means are floats").iter().copied(),
+    )?;
+    let (mut centres, are_safe) = (centres.into_iter(), Cell::new(true));
+    let start = || (centres.next().unwrap_or_default(), 0.0, CompensatedSum::default());
+    let add = |(centre, drift, squares): (f64, f64, CompensatedSum), x: f64| {
+        (centre, drift + (x - centre), squares.add((x - centre) * (x - centre)))
+    };
+    let spreads = lanes.fold_from(vm, Order::Fixed, start, add, |(centre, drift, squares)| {
+        let squares = squares.get() - drift * drift / lanes.len as f64;
+        // Beside a mean of this size, no deviation is small enough to underflow.
+        let is_constant = squares == 0.0 && SAFE.contains(&(centre * centre));
+        are_safe.update(|all| all & (SAFE.contains(&squares) || is_constant));
+        Ok(finish(squares / (lanes.len - ddof) as f64, 1.0))
+    })?;
+    Ok(are_safe.get().then_some(spreads))
 }
 
 /// A sample as deviations from its mean, times a power of two that keeps their squares in range.
@@ -133,26 +185,39 @@ struct Centred<'s> {
     centre: f64,
     /// The deviations would add up to zero if the mean were exact. What they do add up to corrects for it.
     drift: f64,
+    squares: f64,
 }
 
 impl<'s> Centred<'s> {
     fn new(heap: &Heap, sample: &'s [f64]) -> Result<Centred<'s>> {
-        let scale = unit_scale(largest(heap, sample)?);
-        let centre = mean_of(heap, sample)? * scale;
-        let drift = CompensatedSum::of(heap, [sample], |[x]| x * scale - centre)?.get();
-        Ok(Centred { sample, scale, centre, drift })
+        match Centred::scaled(heap, sample, 1.0)? {
+            plain if SAFE.contains(&plain.squares) => Ok(plain),
+            _ => Centred::scaled(heap, sample, unit_scale(largest(heap, sample)?)),
+        }
+    }
+
+    fn scaled(heap: &Heap, sample: &'s [f64], scale: f64) -> Result<Centred<'s>> {
+        let (sum, count) =
+            (CompensatedSum::of(heap, [sample], move |[x]| x * scale)?, sample.len() as f64);
+        let centre = sum.divided_by(count);
+        let drift = sum.less(centre, count);
+        let square = move |[x]: [f64; 1]| (x * scale - centre) * (x * scale - centre);
+        let squares = CompensatedSum::of(heap, [sample], square)?.get() - drift * drift / count;
+        Ok(Centred {
+            sample,
+            scale,
+            centre,
+            drift,
+            squares: if squares < 0.0 { 0.0 } else { squares },
+        })
     }
 
     /// The sum of the products of its deviations and those of `other`.
     fn products(&self, heap: &Heap, other: &Centred) -> Result<f64> {
-        let product =
-            |[x, y]: [f64; 2]| (x * self.scale - self.centre) * (y * other.scale - other.centre);
+        let [(a, b), (c, d)] = [self, other].map(|it| (it.scale, it.centre));
+        let product = move |[x, y]: [f64; 2]| (x * a - b) * (y * c - d);
         let total = CompensatedSum::of(heap, [self.sample, other.sample], product)?.get();
         Ok(total - self.drift * other.drift / self.sample.len() as f64)
-    }
-
-    fn squares(&self, heap: &Heap) -> Result<f64> {
-        self.products(heap, self).map(|total| if total < 0.0 { 0.0 } else { total })
     }
 }
 
@@ -178,5 +243,5 @@ pub(super) fn covariance(vm: &mut Vm, xs: Numbers, ys: Numbers) -> Result<f64> {
 pub(super) fn correlation(vm: &mut Vm, xs: Numbers, ys: Numbers) -> Result<f64> {
     let ([xs, ys], heap) = (pair(vm, "corr", xs, ys)?, &vm.heap);
     let (xs, ys) = (Centred::new(heap, xs.items(heap))?, Centred::new(heap, ys.items(heap))?);
-    Ok((xs.products(heap, &ys)? / (xs.squares(heap)? * ys.squares(heap)?).sqrt()).clamp(-1.0, 1.0))
+    Ok((xs.products(heap, &ys)? / (xs.squares * ys.squares).sqrt()).clamp(-1.0, 1.0))
 }

@@ -30,6 +30,10 @@ pub(super) const HIDDEN: &[Entry] = builtins! {
         |vm, xs, start, end| slice(vm, xs, start, Some(end), true);
     /// `xs[start..]`.
     "_slice_from"("xs", "start") => |vm, xs, start| slice(vm, xs, start, None, false);
+    /// `t[outer][inner] = x`, where both are tuples of indices.
+    "_assign_within"("t", "outer", "inner", "x") => |vm, t, outer: Gc<Tuple>, inner: Gc<Tuple>, x| {
+        indexing::assign_within(vm, t, outer.items(), inner.items(), x)
+    }, writes Arrays;
     /// `[x; count]`, where evaluating `x` again would change nothing.
     "_repeat"("count", "x") =>
         |vm: &mut Vm, count, x| Array::repeat(&mut vm.heap, x, length(count)?), intrinsic Intrinsic::Repeat;

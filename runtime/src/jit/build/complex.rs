@@ -7,7 +7,7 @@ use super::{Builder, Built};
 use crate::bytecode::{BinaryOp, Comparison};
 use crate::heap::Kind;
 use crate::jit::ssa::{FloatOp, NodeId, Op, Place, Reason};
-use crate::ops::complex::{self, SAFE_EXPONENT, SAFE_SQUARES};
+use crate::ops::complex::{self, SAFE_EXPONENT, SAFE_SQUARES, SCALES};
 use crate::{Complex, Tag, Tags};
 
 /// The real part and the imaginary one.
@@ -153,22 +153,42 @@ impl Builder {
     }
 
     fn check_float(&mut self, x: NodeId, comparison: Comparison, bound: f64) -> Built {
-        let bound = self.float(bound);
-        let holds = self.add(Op::CompareFloats(comparison), &[x, bound]);
+        let holds = self.compare_float(x, comparison, bound);
         self.check(holds, Reason::Range)
     }
 
+    fn compare_float(&mut self, x: NodeId, comparison: Comparison, bound: f64) -> NodeId {
+        let bound = self.float(bound);
+        self.add(Op::CompareFloats(comparison), &[x, bound])
+    }
+
+    fn sum_of_squares(&mut self, parts: Parts) -> NodeId {
+        let squares = parts.map(|part| self.float_op(FloatOp::Mul, [part, part]));
+        self.float_op(FloatOp::Add, squares)
+    }
+
+    /// Neither case calls anything, which would put a loop's floats on the stack.
     pub(super) fn modulus(&mut self, parts: Parts) -> Built {
+        let sum = self.sum_of_squares(parts);
         self.cases(&[true, false], |it, &is_plain| {
-            if !is_plain {
-                it.rarely();
-                return Ok(it.pure("hypot", complex::hypot as _, &parts, Tag::Float));
+            if is_plain {
+                it.check_float(sum, Comparison::Ge, SAFE_SQUARES[0])?;
+                it.check_float(sum, Comparison::Le, SAFE_SQUARES[1])?;
+                return Ok(it.float_op(FloatOp::Sqrt, [sum]));
             }
-            let squares = parts.map(|part| it.float_op(FloatOp::Mul, [part, part]));
-            let sum = it.float_op(FloatOp::Add, squares);
-            it.check_float(sum, Comparison::Ge, SAFE_SQUARES[0])?;
-            it.check_float(sum, Comparison::Le, SAFE_SQUARES[1])?;
-            Ok(it.float_op(FloatOp::Sqrt, [sum]))
+            it.rarely();
+            let (is_small, [down, up]) =
+                (it.compare_float(sum, Comparison::Lt, 1.0), SCALES.map(|scale| it.float(scale)));
+            let scale = it.add(Op::Select, &[is_small, up, down]);
+            let scaled = parts.map(|part| it.float_op(FloatOp::Mul, [part, scale]));
+            let sum = it.sum_of_squares(scaled);
+            let root = it.float_op(FloatOp::Sqrt, [sum]);
+            let modulus = it.float_op(FloatOp::Div, [root, scale]);
+            Ok(parts.into_iter().fold(modulus, |otherwise, part| {
+                let size = it.float_op(FloatOp::Abs, [part]);
+                let is_infinite = it.compare_float(size, Comparison::Eq, f64::INFINITY);
+                it.add(Op::Select, &[is_infinite, size, otherwise])
+            }))
         })
     }
 

@@ -8,7 +8,7 @@ use sinter_runtime::bytecode::Operation;
 use sinter_runtime::{Tags, Tensor};
 
 use super::Lowerer;
-use crate::frontend::lowering::{after, and, apply, either, int, is};
+use crate::frontend::lowering::{after, and, apply, choose, either, int, is};
 use crate::lang::sinter::ast::{self, ExprKind};
 use crate::lang::sinter::cautions;
 use crate::source::Span;
@@ -156,13 +156,29 @@ impl<'a> Lowerer<'a, '_, '_> {
         let nested =
             self.descend(&inner, ahead.get(1..).unwrap_or_default(), &links[1..], value.clone());
 
+        let indices_of = |links: &[Link]| {
+            Vec::from_iter(links.iter().flat_map(|link| link.indices.iter().cloned()))
+        };
+        let are_ints = |first, links| {
+            indices_of(links).iter().fold(first, |all, index| and(all, is(Tags::INT, index)))
+        };
+        let mut joined =
+            Link { indices: indices_of(links), span: last.span }.of_tensor(object, value.clone());
+        if let (Some(value), [_, _, ..]) = (&value, &last.indices[..]) {
+            // Among several indices, an int has a say in where the axis of an index array goes. These must not.
+            let last = std::slice::from_ref(last);
+            let [outer, inner] = [outer, last]
+                .map(|links| apply(Operation::NewTuple, indices_of(links), first.span));
+            let apart = self.call_library(
+                "_assign_within",
+                [object.clone(), outer, inner, value.clone()],
+                joined.span,
+            );
+            joined = choose(are_ints(is(Tags::TENSOR, object), last), joined, apart);
+        }
         // Reading through the last link's range or mask is right on a copy too.
-        let ints =
-            if value.is_some() { outer } else { links }.iter().flat_map(|link| &link.indices);
         let is_joined =
-            ints.fold(is(Tags::TENSOR, object), |all, index| and(all, is(Tags::INT, index)));
-        let indices = Vec::from_iter(links.iter().flat_map(|link| link.indices.iter().cloned()));
-        let joined = Link { indices, span: last.span }.of_tensor(object, value);
+            are_ints(is(Tags::TENSOR, object), if value.is_some() { outer } else { links });
         either(is_joined, joined, after(steps, nested), last.span)
     }
 }
