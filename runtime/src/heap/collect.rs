@@ -30,6 +30,8 @@ pub(super) struct Budget {
     pub(super) allocated: u64,
     pub(super) collections: u64,
     young: usize,
+    /// Large objects that have been through a collection and are still young.
+    spared: usize,
     old: usize,
     /// How much of `old` a full collection would have to look at. Unboxed numbers are not part of it.
     old_to_trace: usize,
@@ -49,6 +51,7 @@ impl Budget {
             allocated: 0,
             collections: 0,
             young: 0,
+            spared: 0,
             old: 0,
             old_to_trace: 0,
             scanned: 0,
@@ -58,7 +61,7 @@ impl Budget {
     }
 
     pub(super) fn in_use(&self) -> usize {
-        self.young.saturating_add(self.old)
+        self.young.saturating_add(self.spared + self.old)
     }
 
     /// The limit, if `bytes` alone are more than it, or if they and all in use are more than twice it.
@@ -218,7 +221,14 @@ impl Heap {
 
         // The old marks tell objects from garbage, so this comes before they are cleared.
         let words = stacks.iter().copied().flatten();
-        let pinned: Vec<_> = words.filter_map(|&word| self.find(word)).collect();
+        let mut pinned: Vec<_> = words.filter_map(|&word| self.find(word)).collect();
+        // The latest result of array arithmetic is always on a stack, and mostly dead a moment later. If nothing else
+        // reaches it, it stays young, so that the next result but one gets its memory, which is still in the cache.
+        let is_spared = |it: &mut Gc<Header>| {
+            it.is_large() && it.has_colour(0) && object::holds_only_numbers(*it)
+        };
+        let mut spared = Vec::from_iter(pinned.extract_if(.., is_spared));
+        spared.sort_unstable_by_key(|object| object.address());
         if full {
             self.colour = self.colour.wrapping_add(1).max(1);
             space.blocks(|blocks| blocks.unmark_all());
@@ -242,6 +252,7 @@ impl Heap {
         let stack_bytes: usize = stacks.iter().map(|stack| size_of_val(*stack)).sum();
         let scanned = stack_bytes + (tracer.visited + self.roots.len()) * size_of::<Value>();
         pinned.into_iter().for_each(|object| tracer.object(object));
+        spared.iter().for_each(|&object| object::trace(object, &mut tracer));
         self.characters.iter().for_each(|&character| tracer.object(character));
         self.roots.retain(|root| root.upgrade().inspect(|root| tracer.value(root.get())).is_some());
         roots(&mut tracer);
@@ -264,7 +275,9 @@ impl Heap {
         }
         self.release_dead_owners();
         space.blocks(|blocks| blocks.sweep(space.stressed));
-        let survived = tracer.marked_bytes + self.large.sweep(self.colour, full, space.stressed);
+        let [promoted, still_young] = self.large.sweep(self.colour, &spared, full, space.stressed);
+        let survived = tracer.marked_bytes + promoted;
+        budget.spared = still_young;
         let traced = tracer.marked_bytes + tracer.visited * size_of::<Value>();
         budget.settle(full, survived, traced, scanned);
         space.budget.set(budget);

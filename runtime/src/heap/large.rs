@@ -81,19 +81,33 @@ impl LargeObjects {
         (address - start < layout.size() as u64).then_some(start + LEAD as u64)
     }
 
-    /// Frees the objects that lack `colour`, and gives the size of the survivors among those swept.
-    pub(super) fn sweep(&mut self, colour: u8, full: bool, poison: bool) -> usize {
+    /// Frees the objects that lack `colour`, except that those in `spared`, which is in order, stay young. Gives the
+    /// size of the old survivors among those swept, and of the young ones.
+    pub(super) fn sweep(
+        &mut self,
+        colour: u8,
+        spared: &[Gc<Header>],
+        full: bool,
+        poison: bool,
+    ) -> [usize; 2] {
         self.kept.values_mut().flatten().for_each(|(_, age)| *age += 1);
         self.give_back(COLLECTIONS_KEPT);
         if full {
             self.young = self.by_address.keys().copied().collect();
         }
-        let mut survived = 0;
-        for address in self.young.drain(..) {
+        let mut survived = [0; 2];
+        for address in std::mem::take(&mut self.young) {
             let layout = self.by_address[&address];
             // SAFETY: the address is that of an object which has not been freed.
             if unsafe { Gc::<Header>::from_address(address + LEAD as u64) }.has_colour(colour) {
-                survived += layout.size();
+                survived[0] += layout.size();
+                continue;
+            } else if spared
+                .binary_search_by_key(&(address + LEAD as u64), |it| it.address())
+                .is_ok()
+            {
+                survived[1] += layout.size();
+                self.young.push(address);
                 continue;
             }
             if poison {

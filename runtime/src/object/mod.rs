@@ -54,6 +54,12 @@ pub(crate) fn trace(object: Gc<Header>, tracer: &mut Tracer) {
     }
 }
 
+/// Whether it is a tensor or an array of unboxed items, and so takes no time to trace.
+pub(crate) fn holds_only_numbers(object: Gc<Header>) -> bool {
+    let is_unboxed = |array: Gc<Array>| array.kind() != ArrayKind::Values;
+    object.kind() == Kind::Tensor || object.downcast().is_some_and(is_unboxed)
+}
+
 /// Drops what `object` owns outside the heap.
 ///
 /// # Safety

@@ -10,7 +10,8 @@ use smallvec::SmallVec;
 
 use super::compare;
 use crate::bytecode::Comparison;
-use crate::{Complex64, Error, Item, Key, Result, STRIDE, Scalar, Tags, Tensor, Value, View, Vm};
+use crate::object::ArrayKind;
+use crate::{Complex64, Error, Item, Key, Result, STRIDE, Scalar, Tags, Value, View, Vm};
 
 /// Whether `a` and `b` are equal. It fails if the script must stop meanwhile.
 pub fn equal(vm: &Vm, a: Value, b: Value) -> Result<bool> {
@@ -114,6 +115,12 @@ fn equal_unless(a: Value, b: Value, gives_up: impl Fn() -> bool) -> Option<bool>
             (View::Tuple(a), View::Tuple(b)) => {
                 a.len() == b.len() && a.items().iter().zip(b.items()).all(|(&a, &b)| same(a, b))
             }
+            (View::Array(a), View::Array(b))
+                if [a, b].iter().any(|it| it.kind() == ArrayKind::Complexes) =>
+            {
+                a.len() == b.len()
+                    && all_agree(a.len(), |i| a.scalar(i).zip(b.scalar(i)), &gives_up)
+            }
             (View::Array(a), View::Array(b)) => {
                 a.len() == b.len() && a.iter().zip(b.iter()).all(|(a, b)| same(a, b))
             }
@@ -122,7 +129,10 @@ fn equal_unless(a: Value, b: Value, gives_up: impl Fn() -> bool) -> Option<bool>
                 a.len() == b.len()
                     && a.iter().all(|(key, a)| other(key).is_some_and(|b| same(a, b)))
             }
-            (View::Tensor(a), View::Tensor(b)) => equal_tensors(&a, &b, &gives_up),
+            (View::Tensor(a), View::Tensor(b)) => {
+                a.shape() == b.shape()
+                    && all_agree(a.len(), |i| Some((a.item(i), b.item(i))), &gives_up)
+            }
             _ => equal_leaves(a, b),
         };
         if !equal || gives_up() {
@@ -133,14 +143,18 @@ fn equal_unless(a: Value, b: Value, gives_up: impl Fn() -> bool) -> Option<bool>
     Some(true)
 }
 
-fn equal_tensors(a: &Tensor, b: &Tensor, gives_up: impl Fn() -> bool) -> bool {
+/// Whether there is a `pair` of equal items at each index below `len`.
+fn all_agree(
+    len: usize,
+    pair: impl Fn(usize) -> Option<(Scalar, Scalar)>,
+    gives_up: impl Fn() -> bool,
+) -> bool {
     let as_complex = |item| (!matches!(item, Scalar::Bool(_))).then(|| Complex64::cast(item));
-    let agree = |a: Scalar, b: Scalar| match (a.immediate(), b.immediate()) {
+    let agree = |(a, b): (Scalar, Scalar)| match (a.immediate(), b.immediate()) {
         (Ok(a), Ok(b)) => equal_leaves(a, b),
         _ => as_complex(a) == as_complex(b),
     };
-    a.shape() == b.shape()
-        && (0..a.len()).all(|i| agree(a.item(i), b.item(i)) && (i % STRIDE != 0 || !gives_up()))
+    (0..len).all(|i| pair(i).is_some_and(agree) && (i % STRIDE != 0 || !gives_up()))
 }
 
 #[inline]

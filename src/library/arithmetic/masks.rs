@@ -36,6 +36,9 @@ pub(crate) fn compare(
 ) -> Result<Value> {
     let operands = Operands::new(vm, user, values)?;
     match operands.kind() {
+        _ if operands.shape.count() == 0 => {
+            Unboxed::<bool>::new(&mut vm.heap, operands.shape, |_, _| {})?.into_value(vm)
+        }
         Some(ItemKind::Bool | ItemKind::Int) => compare_as::<i64>(vm, comparison, operands),
         Some(ItemKind::Float) if operands.are_exact_in_floats(&vm.heap) => {
             compare_as::<f64>(vm, comparison, operands)

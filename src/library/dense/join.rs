@@ -24,7 +24,8 @@ pub(crate) fn join(
         let says_nothing = part.value.is(Tags::ARRAY) && part.shape.count() == 0;
         widest = widest.max(Some(part.numeric_kind(&vm.heap, user)?).filter(|_| !says_nothing));
     }
-    with_item_type!(widest.unwrap_or(ItemKind::Float).max(least), T => join_as::<T>(vm, parts, shape, turns))
+    let usual = if least == ItemKind::Bool { ItemKind::Float } else { least };
+    with_item_type!(widest.unwrap_or(usual).max(least), T => join_as::<T>(vm, parts, shape, turns))
 }
 
 fn join_as<T: Item>(vm: &mut Vm, parts: &mut [Value], shape: Shape, turns: usize) -> Result<Value> {

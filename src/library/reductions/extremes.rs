@@ -33,9 +33,9 @@ pub(crate) const ENTRIES: &[Entry] = builtins! {
 
 pub(crate) const HIDDEN: &[Entry] = builtins! {
     /// `min` with no named argument.
-    "_plain_min"("x", "...more") => |vm, x, more| among(vm, "min", Ordering::Less, x, more), intrinsic Intrinsic::Min;
+    "_plain_min"("x?", "...more") => |vm, x, more| among(vm, "min", Ordering::Less, x, more), intrinsic Intrinsic::Min;
     /// `max` with no named argument.
-    "_plain_max"("x", "...more") => |vm, x, more| among(vm, "max", Ordering::Greater, x, more), intrinsic Intrinsic::Max;
+    "_plain_max"("x?", "...more") => |vm, x, more| among(vm, "max", Ordering::Greater, x, more), intrinsic Intrinsic::Max;
     /// `min` of one collection.
     "_least"("xs", "axis", "keepdims", "skip_nan") =>
         |vm, xs, axis, keepdims, skip_nan| extreme(vm, Ordering::Less, xs, Reduction::new("min", axis, keepdims, skip_nan));
@@ -45,7 +45,9 @@ pub(crate) const HIDDEN: &[Entry] = builtins! {
 };
 
 fn among(vm: &mut Vm, user: &str, wanted: Ordering, x: Value, more: &[Value]) -> Result<Value> {
-    if more.is_empty() {
+    if x.given().is_none() {
+        return Err(Error::new(format!("`{user}` is missing the argument `x`")));
+    } else if more.is_empty() {
         return extreme(vm, wanted, x, Reduction::new(user, Value::NIL, None, None));
     }
     more.iter().try_fold(x, |best, &item| {

@@ -74,6 +74,15 @@ fn contains(vm: &mut Vm, x: Value, xs: Value) -> Result<bool> {
             let is_found = vm.heap.until_stopped(floats).any(|floats| floats.contains(&float));
             vm.poll().map(|()| is_found)
         }
+        (_, View::Array(array)) if let Items::Complexes(items) = array.items(&vm.heap) => {
+            // An int that a float would round equals none of them.
+            let wanted = x
+                .to_complex()
+                .filter(|z| x.as_int().is_none_or(|int| ops::exact_int(z.re) == Some(int)));
+            let is_found = wanted
+                .is_some_and(|z| vm.heap.until_stopped(items).any(|items| items.contains(&z)));
+            vm.poll().map(|()| is_found)
+        }
         (_, View::Array(_) | View::Tuple(_)) => {
             for item in Collection(xs).sequence(vm)?.iter() {
                 vm.poll()?;

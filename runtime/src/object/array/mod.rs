@@ -24,7 +24,7 @@ pub(crate) use sites::{ArraySite, Sites};
 use super::storage::Storage;
 use super::{Complex, heap_object};
 use crate::heap::{Gc, Header, Heap, Kind, STRIDE, Space, Tracer};
-use crate::{Complex64, Error, Result, Tags, Value};
+use crate::{Complex64, Error, Result, Scalar, Tags, Value};
 
 #[repr(C)]
 pub struct Array {
@@ -276,6 +276,15 @@ impl Array {
                 if is_int { Value::int(float as i64) } else { Value::float(float) }
             }
         })
+    }
+
+    /// The item, if it is a number or a bool. This boxes nothing.
+    pub(crate) fn scalar(&self, index: usize) -> Option<Scalar> {
+        if self.kind() != ArrayKind::Complexes || index >= self.len() {
+            return Scalar::of(self.get(index)?);
+        }
+        // SAFETY: the index is below the length, and the kind says how the item is stored.
+        Some(Scalar::Complex(unsafe { self.items.get().cast::<Complex64>().add(index).read() }))
     }
 
     /// The items in order. The array may change meanwhile: each step looks at it afresh.
