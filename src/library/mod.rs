@@ -88,6 +88,7 @@ static HIDDEN: &[&[Entry]] = &[
     collections::sort::HIDDEN,
     pictures::progress::HIDDEN,
     random::HIDDEN,
+    random::HIDDEN_SCRIPTED,
     reductions::extremes::HIDDEN,
     reductions::totals::HIDDEN,
     searching::HIDDEN,
