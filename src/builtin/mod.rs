@@ -5,7 +5,7 @@
 //! | Tables of built-ins, and their arguments and results | [`entry`], [`arguments`], [`collection`] |
 //! | Time, Ctrl-C and memory | [`limits`] |
 //! | Errors | [`messages`], [`caught`] |
-//! | Values as text | [`print`], [`format`], [`outline`], [`json`] |
+//! | Values as text | [`print`], [`format`], [`outline`], [`table`], [`json`] |
 //! | Work that several languages share | [`order`], [`sorting`], [`text`], [`rational`] |
 //! | The world outside | [`files`], [`input`] |
 
@@ -26,6 +26,7 @@ mod outline;
 pub(crate) mod print;
 pub(crate) mod rational;
 pub(crate) mod sorting;
+pub(crate) mod table;
 pub(crate) mod text;
 
 pub(crate) use caught::Caught;

@@ -1,14 +1,22 @@
 //! A value as the shell shows it: whole if it is short, and otherwise just the ends of each collection.
+//! What `show` would make a table of is one here too.
 
 use sinter_runtime::{Tensor, Value, View};
+use unicode_width::UnicodeWidthStr;
 
 use super::messages::count;
 use super::print::{brief, maker, printed_within, write_scalar};
+use super::table::{Cut, Table};
 
 /// About six lines of a terminal.
 const LONGEST: usize = 500;
+/// The columns of a terminal that a table may take.
+const WIDEST: usize = 100;
 
 pub(crate) fn outline(value: Value) -> String {
+    if let Some(table) = Table::of(value).filter(|table| !table.is_empty()) {
+        return ends_of(&table);
+    }
     if let Some(whole) = printed_within(value, LONGEST) {
         return whole;
     }
@@ -28,6 +36,23 @@ pub(crate) fn outline(value: Value) -> String {
         .map(|(ends, depth)| Sketch { ends }.of(value, depth));
     let text = sketches.find(|text| text.len() <= LONGEST).unwrap_or_else(|| brief(value));
     if size.is_empty() { text } else { format!("{text}  # {size}") }
+}
+
+/// With ever fewer columns, until it fits.
+fn ends_of(table: &Table) -> String {
+    let (rows, mut text) = (if table.matrices > 1 { 8 } else { 20 }, String::new());
+    for cols in (2..=32).rev().step_by(2) {
+        text.clear();
+        _ = table.write(Cut { matrices: 6, rows, cols }, &mut |piece| {
+            text.push_str(piece);
+            Ok(())
+        });
+        if text.lines().all(|line| line.width() <= WIDEST) {
+            break;
+        }
+    }
+    text.pop();
+    text
 }
 
 struct Sketch {

@@ -133,7 +133,9 @@ fn help(shell: &mut Shell, name: &str) -> Result<()> {
 
 fn describe(shell: &mut Shell, name: &str, value: Value) -> Result<String> {
     let Some(function) = value.as_closure().map(|closure| closure.function()) else {
-        return Ok(format!("{name} is {}: {}\n", kind(value), shell.show(value)?));
+        let shown = shell.show(value)?;
+        let space = if shown.contains('\n') { '\n' } else { ' ' };
+        return Ok(format!("{name} is {}:{space}{shown}\n", kind(value)));
     };
     let signature = function.signature();
     let parameters = signature.parameters.iter();

@@ -29,6 +29,7 @@ use self::input::Input;
 use self::interrupts::Interrupts;
 use super::explain::Run;
 use super::options::Options;
+use crate::builtin::table::Table;
 use crate::cli::reporting::status;
 use crate::engine::Engine;
 use crate::frontend::{Frontend, Module, Purpose, Session};
@@ -209,7 +210,10 @@ impl Shell<'_> {
 
     fn show(&mut self, value: Value) -> Result<String> {
         let mut text = self.engine.vm.enter(|vm| (self.frontend.prompt.show)(vm, value))?;
-        if text.len() > LONGEST_VALUE {
+        // A table has been cut already, and would lose its alignment here.
+        let is_table =
+            || Table::of(value).is_some() && text.lines().all(|it| it.len() <= LONGEST_VALUE);
+        if text.len() > LONGEST_VALUE && !is_table() {
             let end = text.ceil_char_boundary(text.len() - LONGEST_VALUE / 20);
             text.replace_range(text.floor_char_boundary(LONGEST_VALUE / 5)..end, " ... ");
         }
