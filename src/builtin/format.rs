@@ -5,6 +5,8 @@
 
 use std::fmt::Write;
 
+use sinter_runtime::Complex64;
+
 const MOST_WIDTH: u32 = 1_000_000;
 const MOST_PRECISION: u32 = 2_000;
 /// Each is known by its place here, counted from 1 so that 0 can mean "not given".
@@ -28,6 +30,12 @@ pub(crate) struct Spec {
 pub(crate) enum Subject<'a> {
     Int(i64),
     Float(f64),
+    Complex(Complex64),
+    /// A number whose magnitude has been written in the spec's style already.
+    Digits {
+        is_negative: bool,
+        text: &'a str,
+    },
     Text(&'a str),
 }
 
@@ -123,9 +131,29 @@ impl Spec {
         }
     }
 
-    /// The bytes that its width may add.
-    pub(crate) fn most_padding(&self) -> usize {
-        self.width as usize * self.fill().len_utf8()
+    pub(crate) fn style(&self) -> Option<char> {
+        self.style
+    }
+
+    pub(crate) fn precision(&self) -> Option<usize> {
+        self.precision.map(|precision| precision as usize)
+    }
+
+    /// Whether it means nothing for text.
+    pub(crate) fn needs_number(&self) -> bool {
+        self.style.is_some() || self.plus || self.commas || self.align == Some('=')
+    }
+
+    /// Whether it is meant for a number, and gives all the digits of an int.
+    pub(crate) fn suits_ints(&self) -> bool {
+        let is_whole =
+            self.precision.is_none() && matches!(self.style, None | Some('d' | 'x' | 'b'));
+        is_whole && (self.needs_number() || self.zero)
+    }
+
+    /// The bytes that its width and its precision may add.
+    pub(crate) fn most_added(&self) -> usize {
+        self.width as usize * self.fill().len_utf8() + 2 * self.precision().unwrap_or(0)
     }
 
     /// Appends `subject` to `out`. The error says what kind of value the spec needs instead.
@@ -134,6 +162,8 @@ impl Spec {
         let is_negative = match subject {
             Subject::Int(int) => int < 0,
             Subject::Float(float) => float.is_sign_negative() && !float.is_nan(),
+            Subject::Digits { is_negative, .. } => is_negative,
+            Subject::Complex(z) => return self.write_complex(out, z),
             Subject::Text(text) => return self.write_text(out, text),
         };
         out.push_str(if is_negative {
@@ -147,6 +177,11 @@ impl Spec {
         self.write_magnitude(out, subject)?;
         let align = self.align.unwrap_or(if self.zero { '=' } else { '>' });
         if self.commas {
+            if let Subject::Digits { text, .. } = subject
+                && let Some(slash) = text.find('/')
+            {
+                group_thousands(out, digits + slash + 1, 0);
+            }
             let is_zero_padded = align == '=' && self.fill() == '0';
             group_thousands(
                 out,
@@ -158,8 +193,21 @@ impl Spec {
         Ok(())
     }
 
+    /// The width is for the whole, and the rest for each part.
+    fn write_complex(&self, out: &mut String, z: Complex64) -> Result<(), &'static str> {
+        if self.zero || self.align == Some('=') || self.style == Some('%') {
+            return Err("a real number");
+        }
+        let (start, part) = (out.len(), Spec { width: 0, ..*self });
+        part.write(out, Subject::Float(z.re))?;
+        Spec { plus: true, ..part }.write(out, Subject::Float(z.im))?;
+        out.push('j');
+        self.pad(out, start, start, self.align.unwrap_or('>'));
+        Ok(())
+    }
+
     fn write_text(&self, out: &mut String, text: &str) -> Result<(), &'static str> {
-        if self.style.is_some() || self.plus || self.commas || self.align == Some('=') {
+        if self.needs_number() {
             return Err(if matches!(self.style, Some('d' | 'x' | 'b')) {
                 "an int"
             } else {
@@ -186,7 +234,12 @@ impl Spec {
                 out.push_str(itoa::Buffer::new().format(int.unsigned_abs()));
                 return Ok(());
             }
-            (Subject::Float(_), Some('d' | 'x' | 'b')) | (Subject::Text(_), _) => {
+            (Subject::Digits { text, .. }, _) => {
+                out.push_str(text);
+                return Ok(());
+            }
+            (Subject::Float(_), Some('d' | 'x' | 'b'))
+            | (Subject::Complex(_) | Subject::Text(_), _) => {
                 return Err("an int");
             }
             (Subject::Int(int), _) => int.unsigned_abs() as f64,

@@ -1,5 +1,7 @@
 //! Built-ins for strings. Indices count code points.
 
+mod exact_digits;
+mod formatted;
 pub(super) mod interpolate;
 
 use sinter_runtime::ops::Intrinsic;
