@@ -24,7 +24,7 @@ mod tree;
 #[doc(hidden)]
 pub use cli::main as __main;
 pub use engine::{
-    Arguments, Builder, Caller, Context, Engine, Error, ErrorKind, Frame, FromValue, Function,
-    HostFunction, HostResult, Interrupter, IntoValue, Jit, Language, Location, Module, Rest,
-    Result, Stats, Value,
+    Arguments, Builder, Caller, Complex, Context, Engine, Error, ErrorKind, Frame, FromValue,
+    Function, HostFunction, HostResult, Interrupter, IntoValue, Jit, Language, Location, Module,
+    Rest, Result, Stats, Tensor, Value,
 };

@@ -103,7 +103,7 @@ impl From<sinter_runtime::Error> for Refusal {
 }
 
 #[cold]
-fn misfit(wanted: &str, value: Raw) -> Refusal {
+pub(super) fn misfit(wanted: &str, value: Raw) -> Refusal {
     let found = if value.is(Tags::NUMBER | Tags::FOREIGN) { brief(value) } else { kind(value) };
     Refusal::Misfit(Box::new(Misfit {
         part: String::new(),
@@ -112,7 +112,7 @@ fn misfit(wanted: &str, value: Raw) -> Refusal {
 }
 
 #[inline]
-fn take_part<T: Take>(
+pub(super) fn take_part<T: Take>(
     vm: &mut Vm,
     value: Raw,
     part: impl FnOnce() -> String,

@@ -15,6 +15,7 @@ mod error;
 mod handles;
 mod host_function;
 mod language;
+mod numeric;
 mod timer;
 #[cfg(test)]
 mod within_limits;
@@ -30,6 +31,7 @@ pub use error::{Error, ErrorKind, Frame, Location, Result};
 pub use handles::{Function, Module, Value};
 pub use host_function::{Caller, HostFunction, HostResult};
 pub use language::Language;
+pub use numeric::{Complex, Tensor};
 use sinter_runtime::{Options, Stop, Stopper, Vm};
 use timer::Timer;
 

@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, HashMap};
 use std::fmt::Debug;
 
 use sinter::ErrorKind::{Compile, Mismatch, Runtime};
-use sinter::{Engine, FromValue, Function, IntoValue, Language, Value};
+use sinter::{Complex, Engine, FromValue, Function, IntoValue, Language, Tensor, Value};
 
 use super::{assert_fails, each_tier, eval};
 
 crate::trials![
     plain_types_go_both_ways,
+    tensors_and_complex_numbers_go_both_ways,
     a_misfit_names_its_place,
     a_function_is_compiled_when_the_host_calls_it_often,
     a_held_value_survives_collections,
@@ -25,6 +26,28 @@ fn round_trip<T: IntoValue + FromValue + PartialEq + Debug>(
 ) {
     let held = Value::new(engine, &value).unwrap();
     assert_eq!((&*held.text(engine).unwrap(), held.to::<T>(engine).unwrap()), (shown, value));
+}
+
+fn tensors_and_complex_numbers_go_both_ways() {
+    fn tensor<T: Clone>(shape: &[usize], items: &[T]) -> Tensor<T> {
+        Tensor { shape: shape.to_vec(), items: items.to_vec() }
+    }
+
+    let (engine, z) = (&mut Engine::new().unwrap(), Complex { re: 1.0, im: -2.0 });
+    round_trip(engine, vec![z], "[1.0-2.0j]");
+    round_trip(engine, tensor(&[1, 1], &[z]), "matrix([[1.0-2.0j]])");
+    round_trip(engine, tensor(&[2, 1, 1], &[1i64, 2]), "tensor([[[1]], [[2]]])");
+    round_trip(engine, tensor(&[2], &[true, false]), "[true, false]");
+    round_trip(engine, tensor::<f64>(&[0, 3], &[]), "zeros(0, 3)");
+    assert_eq!(eval::<Tensor<f64>>(engine, "[[1], [2]]").unwrap(), tensor(&[2, 1], &[1.0, 2.0]));
+    assert_eq!(eval::<Complex>(engine, "exact(1) / 2").unwrap(), Complex { re: 0.5, im: 0.0 });
+
+    assert_fails(eval::<Tensor<i64>>(engine, "eye(2) / 2"), Mismatch, "item 0 of");
+    assert_fails(eval::<Tensor<f64>>(engine, "[1j]"), Mismatch, "not a complex number");
+    assert_fails(eval::<Tensor<f64>>(engine, "[[1], []]"), Mismatch, "rows of one length");
+    assert_fails(Value::new(engine, tensor(&[2, 2], &[1.0])), Mismatch, "cannot have 1 item");
+    assert_fails(Value::new(engine, tensor(&[usize::MAX; 2], &[1.0])), Mismatch, "cannot have");
+    assert_fails(Value::new(engine, tensor(&[1; 9], &[1.0])), Mismatch, "1 to 8 axes, not 9");
 }
 
 fn plain_types_go_both_ways() {
