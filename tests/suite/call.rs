@@ -9,6 +9,7 @@ crate::trials![
     what_json_cannot_hold_is_an_error,
     annotations_shape_the_arguments,
     an_array_of_rows_can_be_a_matrix,
+    tensors_and_complex_numbers_go_both_ways,
     what_the_script_prints_goes_to_standard_error,
     wrong_usage_runs_nothing,
     typed_guests_check_their_arguments,
@@ -111,6 +112,27 @@ fn an_array_of_rows_can_be_a_matrix() {
     for misfit in ["[[1, 2], [3]]", "[[1], [\"a\"]]", "[1, 2]"] {
         call(misfit).assert_fails(1, "must be `matrix`");
     }
+}
+
+fn tensors_and_complex_numbers_go_both_ways() {
+    let folder = Folder::script(
+        "fn t(x: tensor) { (x.shape, x) }\nfn m(x: matrix) { x }\n\
+        fn z(x: complex) { x * 1j }\nfn zs(x: [complex]) { x }",
+    );
+    let call = |name, json| folder.run(&["call", "main.sin", name, json]);
+    let (one, i) = (r#"{"real":1.0,"imag":0.0}"#, r#"{"real":0.0,"imag":1.0}"#);
+    let (list, rows) = (format!("[1, {i}]"), format!("[[1, {i}]]"));
+    call("t", "[[[1, 2]], [[3, 4]]]").assert_prints("[[2,1,2],[[[1,2]],[[3,4]]]]\n");
+    call("t", "[[true], [false]]").assert_prints("[[2,1],[[true],[false]]]\n");
+    call("t", &rows).assert_prints(&format!("[[1,2],[[{one},{i}]]]\n"));
+    call("m", &rows).assert_prints(&format!("[[{one},{i}]]\n"));
+    call("zs", &list).assert_prints(&format!("[{one},{i}]\n"));
+    call("z", "1").assert_prints(&format!("{i}\n"));
+    call("z", r#"{"imag": -1, "real": 0}"#).assert_prints(&format!("{one}\n"));
+    call("t", "[[1, 2], [3]]").assert_fails(1, "row 0 has 2 items and row 1 has 1");
+    call("t", "[1, 2]").assert_fails(1, "must be `tensor`");
+    call("z", r#"{"re": 1, "im": 2}"#).assert_fails(1, "must be `complex`");
+    call("zs", "[1, null]").assert_fails(1, "must be `[complex]`");
 }
 
 fn what_the_script_prints_goes_to_standard_error() {

@@ -12,7 +12,7 @@ use sinter::{Engine, Language};
 use crate::any_source::runner;
 use crate::command::Folder;
 
-crate::trials![every_written_table_reads_back];
+crate::trials![every_written_table_reads_back, matrices_and_every_kind_of_number_are_written];
 
 const PIECES: &[&str] = &[
     "a", "t", "x", "é", "V", "kg", "[s]", "(m)", "NA", "nan", "Total", "Model", "sep=", "sep=x",
@@ -69,4 +69,15 @@ fn every_written_table_reads_back() {
         Ok(())
     });
     result.unwrap_or_else(|failure| panic!("{failure}"));
+}
+
+fn matrices_and_every_kind_of_number_are_written() {
+    let write = |data: &str| {
+        let code = format!("csv.write(\"a.csv\", {data}); write(read_file(\"a.csv\"))");
+        Folder::script(code).run(&["main.sin"])
+    };
+    write("tensor([[1, 2], [3, 4]])").assert_prints("column_1,column_2\n1,2\n3,4\n");
+    write(r#"["z": [-1 + 2j, 3j], "e": [exact(1) / 3, exact(2) ** 64]]"#)
+        .assert_prints("z,e\n(-1.0+2.0j),1/3\n(0.0+3.0j),18446744073709551616\n");
+    write("zeros(2, 2, 2)").assert_fails(1, "needs a map or a matrix, not a 2 × 2 × 2 tensor");
 }

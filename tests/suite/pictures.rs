@@ -7,6 +7,7 @@ use crate::terminal::Terminal;
 
 crate::trials![
     an_svg_file_has_its_title_and_ticks_as_text,
+    a_matrix_and_exact_numbers_are_drawn_as_arrays_of_floats,
     a_png_file_shows_the_data,
     awkward_data_still_makes_a_picture,
     only_known_kinds_of_file_are_drawn,
@@ -27,6 +28,12 @@ fn an_svg_file_has_its_title_and_ticks_as_text() {
         assert!(svg.contains(&format!("\n{text}\n</text>")), "{text} is not in {svg}");
     }
     assert!(svg.starts_with("<svg ") && svg.contains("<polyline") && !svg.contains("<script"));
+}
+
+fn a_matrix_and_exact_numbers_are_drawn_as_arrays_of_floats() {
+    let plain = r#"line([0.5, 2], ["column 0": [1, 3], "column 1": [2, 5]]"#;
+    let other = "line([exact(1) / 2, 2], tensor([[1, 2], [3, 5]])";
+    assert!(drawn(plain, "p.svg") == drawn(other, "p.svg"));
 }
 
 fn a_png_file_shows_the_data() {

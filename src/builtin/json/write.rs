@@ -1,10 +1,10 @@
-//! From a value to JSON text: a map or struct becomes an object, a tuple or range an array, and a
-//! tensor an array of rows.
+//! From a value to JSON text: a map or struct becomes an object, a tuple or range an array, a
+//! tensor an array of rows, and a complex number an object with `real` and `imag`.
 
 use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
-use sinter_runtime::{Error, Key, Result, Str, Tags, Value, View, Vm};
+use sinter_runtime::{Complex64, Error, Key, Result, Str, Tags, Value, View, Vm};
 
 use super::Dialect;
 use crate::builtin::collection::Collection;
@@ -12,7 +12,7 @@ use crate::builtin::format::{write_float, write_int};
 use crate::builtin::limits::{append, reserve_text};
 use crate::builtin::messages::kind;
 use crate::builtin::print::brief;
-use crate::builtin::rational::Rational;
+use crate::builtin::rational::{self, Rational};
 
 const OBJECTS: Tags = Tags::MAP.or(Tags::STRUCT);
 const CONTAINERS: Tags = OBJECTS.or(Tags::ARRAY).or(Tags::TUPLE).or(Tags::RANGE);
@@ -46,6 +46,9 @@ pub(crate) fn write(
                 }
                 writer.out.push(if container.is(OBJECTS) { '{' } else { '[' });
                 stack.push(Open { container, next: 0 });
+            }
+            Some((value, _)) if let View::Complex(z) = value.view() => {
+                writer.complex(z.get(), stack.len())?
             }
             Some((value, _)) => writer.scalar(value)?,
             None => _ = stack.pop().map(|closed| open.remove(&closed.container)),
@@ -131,6 +134,18 @@ impl Writer<'_> {
         Ok(())
     }
 
+    fn complex(&mut self, z: Complex64, depth: usize) -> Result<()> {
+        for (before, name, part) in [('{', "real", z.re), (',', "imag", z.im)] {
+            self.out.push(before);
+            self.break_line(depth + 1)?;
+            self.string(name)?;
+            self.out.push_str(if self.indent.is_some() { ": " } else { ":" });
+            self.make_room(64)?;
+            self.scalar(Value::float(part))?;
+        }
+        self.break_line(depth).map(|()| self.out.push('}'))
+    }
+
     fn scalar(&mut self, value: Value) -> Result<()> {
         match value.view() {
             View::Nil => self.out.push_str("null"),
@@ -142,7 +157,9 @@ impl Writer<'_> {
             // A fraction is a string, because no decimal would be exact.
             _ if let Some(exact) = Rational::stored(value) => {
                 let quote = if exact.is_int() { "" } else { "\"" };
-                append(&mut self.vm.heap, self.out, &format!("{quote}{}{quote}", *exact))?;
+                self.out.push_str(quote);
+                rational::write(&mut self.vm.heap, self.out, &exact)?;
+                append(&mut self.vm.heap, self.out, quote)?;
             }
             _ => return Err(Error::new(format!("JSON cannot hold {}", kind(value)))),
         }

@@ -1,11 +1,13 @@
-//! JSON has no structs, tuples or matrices, and does not tell `1` from `1.0`. Where a parameter's
-//! annotation asks for one of those, the argument is given that form.
+//! JSON has no structs, tuples, tensors or complex numbers, and does not tell `1` from `1.0`. Where a
+//! parameter's annotation asks for one of those, the argument is given that form.
 
 use sinter_runtime::{
-    Array, Error, Gc, Key, Map, Result, Rule, Shape, Str, Tags, Tensor, Tuple, Value, View, Vm,
+    Array, Complex, Complex64, Error, Gc, ItemKind, Key, Map, Result, Rule, Shape, Str, Tags,
+    Tensor, Tuple, Value, View, Vm,
 };
 
 use crate::frontend::{Member, Module};
+use crate::library::dense::Dense;
 
 /// A struct that holds its own kind can be nested as deeply as the JSON is.
 const DEEPEST: usize = 1_000;
@@ -44,20 +46,68 @@ impl Shaper<'_> {
                 let floats: Vec<_> = items.iter().filter_map(Value::to_float).collect();
                 Ok(Array::from_floats(&mut self.vm.heap, &floats)?.into())
             }
-            (Rule::Matrix, View::Array(rows)) => Ok(self.matrix(rows)?.unwrap_or(value)),
+            (Rule::Complex, _) => self.with_complexes(value, 0),
+            (Rule::Items(Tags::COMPLEX), View::Array(items)) => {
+                self.with_complexes(value, 1)?;
+                if !items.all_are(Tags::NUMBER | Tags::COMPLEX) {
+                    return Ok(value);
+                }
+                let numbers = items.iter().filter_map(Value::to_complex);
+                Ok(Array::from_fn(&mut self.vm.heap, items.len(), |_, out| out.extend(numbers))?
+                    .into())
+            }
+            (Rule::Matrix, View::Array(rows)) => {
+                self.with_complexes(value, 2)?;
+                Ok(self.matrix(rows)?.unwrap_or(value))
+            }
+            (Rule::Tags(Tags::TENSOR), View::Array(rows)) if rows.all_are(Tags::ARRAY) => {
+                self.with_complexes(value, Tensor::MOST_AXES)?;
+                if rows.is_empty() {
+                    return self.shape(&Rule::Matrix, value, depth);
+                }
+                Dense::unnest(self.vm, "tensor", value, ItemKind::Bool)
+            }
             _ => Ok(value),
         }
+    }
+
+    /// Makes a complex number of each `{"real": …, "imag": …}` that is within `levels` of arrays, in place.
+    fn with_complexes(&mut self, value: Value, levels: usize) -> Result<Value> {
+        self.vm.poll()?;
+        match value.view() {
+            View::Array(items) if levels > 0 && !items.all_are(Tags::NUMBER) => {
+                for (index, item) in items.iter().enumerate() {
+                    let item = self.with_complexes(item, levels - 1)?;
+                    items.set(&mut self.vm.heap, index, item)?;
+                }
+            }
+            View::Map(map) if map.len() == 2 => {
+                let is_named =
+                    |key: Value, name| key.as_str().is_some_and(|it| it.as_str() == name);
+                let part = |name| map.iter().find(|&(key, _)| is_named(key, name))?.1.to_float();
+                if let Some((re, im)) = part("real").zip(part("imag")) {
+                    return Ok(Complex::new(&mut self.vm.heap, Complex64::new(re, im)).into());
+                }
+            }
+            _ => {}
+        }
+        Ok(value)
     }
 
     /// `None` unless `rows` are arrays of numbers, all of one length.
     fn matrix(&mut self, rows: Gc<Array>) -> Result<Option<Value>> {
         let cols = rows.get(0).and_then(Value::as_array).map_or(0, |first| first.len());
-        let row =
-            |it: Value| it.as_array().filter(|it| it.len() == cols && it.all_are(Tags::NUMBER));
+        let row = |it: Value| {
+            it.as_array().filter(|it| it.len() == cols && it.all_are(Tags::NUMBER | Tags::COMPLEX))
+        };
         let Some(rows) = rows.iter().map(row).collect::<Option<Vec<_>>>() else { return Ok(None) };
-        let numbers = rows.iter().flat_map(|row| row.iter()).filter_map(Value::to_float);
-        let matrix =
-            Tensor::from_fn(&mut self.vm.heap, &[rows.len(), cols], |_, out| out.extend(numbers));
+        let (heap, shape) = (&mut self.vm.heap, [rows.len(), cols]);
+        let items = rows.iter().flat_map(|row| row.iter());
+        let matrix = if rows.iter().all(|row| row.all_are(Tags::NUMBER)) {
+            Tensor::from_fn(heap, &shape, |_, out| out.extend(items.filter_map(Value::to_float)))
+        } else {
+            Tensor::from_fn(heap, &shape, |_, out| out.extend(items.filter_map(Value::to_complex)))
+        };
         Ok(Some(matrix?.into()))
     }
 

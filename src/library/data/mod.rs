@@ -12,7 +12,7 @@ use crate::builtin::print::new_string;
 pub(super) const ENTRIES: &[Entry] = builtins! {
     /// A map from the name of each column of a CSV file to an array of its numbers or its text.
     "csv.read"("path", "delimiter?", "decimal?", "header?", "skip?", "footer?", "text?", "missing?", "fill?") => csv::read;
-    /// Writes a map from names to equally long arrays as a CSV file. If that fails, the old file is left whole.
+    /// Writes a map from names to equally long arrays, or a matrix, as a CSV file. If that fails, the old file is left whole.
     "csv.write"("path", "columns", "delimiter?") => csv::write;
     /// The value of JSON text. An object becomes a map, and `null` becomes `nil`.
     "json.parse"("text") => |vm, text: Gc<Str>| {

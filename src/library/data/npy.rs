@@ -78,11 +78,16 @@ impl Header {
         let shape = shape
             .split_terminator(',')
             .map(|it| it.trim_end_matches('L').parse().map_err(|_| damaged()));
+        let is_by_column = match after("'fortran_order':")?.split([',', '}']).next() {
+            Some("True") => true,
+            Some("False") => false,
+            _ => return Err(damaged()),
+        };
         let header = Header {
             kind,
             size: size.into(),
             is_big_endian: name.starts_with('>'),
-            is_by_column: after("'fortran_order':")?.starts_with("True"),
+            is_by_column,
             shape: shape.collect::<Result<_, _>>()?,
         };
         Ok((header, data))

@@ -16,13 +16,15 @@ use self::axis::Axis;
 use self::figure::{Bins, Figure, Grid, Marks, Series, Stroke};
 use crate::builtin::Entry;
 use crate::builtin::arguments::{FromValue, refuse};
+use crate::builtin::collection::build;
 use crate::builtin::limits::{extend, make_room, until_stopped, with_capacity};
 use crate::builtin::print::write_value;
 use crate::host::Host;
-use crate::library::dense::{Matrix, Numbers, Shape};
+use crate::library::arithmetic::exact::approximate;
+use crate::library::dense::{Floats, Layout, Matrix, Numbers, Shape, gather};
 
 pub(crate) const ENTRIES: &[Entry] = builtins! {
-    /// Joins the points `(xs[i], ys[i])` with a line. `ys` may be a map from names to several arrays.
+    /// Joins the points `(xs[i], ys[i])` with a line. `ys` may be a map from names to several arrays, or a matrix of columns.
     "plot.line"("xs", "ys?", "title?", "to?", "xlabel?", "ylabel?") => |vm: &mut Vm, xs, ys, title, to, xlabel, ylabel| {
         let plot = Plot { user: "plot.line", title, to, xlabel, ylabel };
         plot.points(vm, xs, ys, Stroke::Line, None)
@@ -68,8 +70,18 @@ struct Plot {
 }
 
 impl Plot {
+    /// An exact number is drawn where the nearest float is.
+    fn floats(&self, vm: &mut Vm, numbers: Numbers) -> Result<Floats> {
+        let dense = numbers.dense(vm)?;
+        let Some(items) = dense.value.as_array().filter(|_| dense.kind.is_none()) else {
+            return dense.floats(vm, self.user);
+        };
+        let items = build(vm, items.len(), items.iter(), |_, item| Ok(approximate(item)))?;
+        Numbers(items.into()).floats(vm, self.user)
+    }
+
     fn copy(&self, vm: &mut Vm, numbers: Numbers) -> Result<Vec<f64>> {
-        let floats = numbers.floats(vm, self.user)?;
+        let floats = self.floats(vm, numbers)?;
         let mut copy = with_capacity(&mut vm.heap, floats.shape.count())?;
         let items = floats.items(&vm.heap);
         vm.heap.in_strides(items.len(), |part| copy.extend_from_slice(&items[part]))?;
@@ -81,7 +93,7 @@ impl Plot {
         self.copy(vm, numbers.ok_or_else(|| refuse(self.user, parameter, Numbers::WANTED, value))?)
     }
 
-    /// One series, or one for each entry of a map.
+    /// One series, or one for each entry of a map or column of a matrix.
     fn series(
         &self,
         vm: &mut Vm,
@@ -89,6 +101,17 @@ impl Plot {
         value: Value,
         stroke: Stroke,
     ) -> Result<Vec<Series>> {
+        if let [rows, cols] = Shape::of(value)[..] {
+            make_room(&mut vm.heap, cols.saturating_mul(4 * size_of::<Series>()))?;
+            let column = |col: usize| {
+                vm.poll()?;
+                let places = Layout::at(col).then(rows, cols as isize);
+                let ys = gather(vm, value, places, Shape::array(rows))?;
+                let name = if cols > 1 { format!("column {col}") } else { String::new() };
+                Ok(Series { name, ys: self.vector(vm, parameter, ys)?, stroke })
+            };
+            return (0..cols).map(column).collect();
+        }
         let Some(map) = value.as_map() else {
             return Ok(vec![Series {
                 name: String::new(),
@@ -159,7 +182,7 @@ impl Plot {
                 "`plot.hist` needs `bins` from 1 to {MOST_BINS}, not {bins}"
             )));
         }
-        let xs = xs.floats(vm, self.user)?;
+        let xs = self.floats(vm, xs)?;
         let bins = Bins::new(
             || until_stopped(&vm.heap, xs.items(&vm.heap).iter().copied()),
             bins.map(|bins| bins as usize),

@@ -11,16 +11,20 @@ use super::number::{Mark, Reading};
 use super::options::{self, NO_DELIMITER, Options};
 use super::records::is_invisible;
 use super::{Warnings, needs_guard, quote, sample, shown};
+use crate::builtin::arguments::refuse;
 use crate::builtin::collection::{Collection, Sequence};
 use crate::builtin::files::write_bytes;
 use crate::builtin::format::{write_float, write_int};
-use crate::builtin::limits::{STRIDE, append, position, reserve, reserve_text};
+use crate::builtin::limits::{STRIDE, append, position, reserve, reserve_text, with_capacity};
 use crate::builtin::messages::{count, kind};
+use crate::builtin::print::write_value;
+use crate::builtin::rational::Rational;
+use crate::library::dense::{self, Shape, gather};
 
 pub(in crate::library::data) fn write(
     vm: &mut Vm,
     path: Gc<Str>,
-    columns: Gc<Map>,
+    columns: Value,
     delimiter: Option<Gc<Str>>,
 ) -> Result<()> {
     let delimiter = char::from(delimiter.map_or(Ok(b','), options::delimiter)?);
@@ -29,7 +33,14 @@ pub(in crate::library::data) fn write(
             "`csv.write` needs a `delimiter` that is a comma, a semicolon, a tab or a bar",
         ));
     }
-    let columns = checked(vm, columns)?;
+    let columns = match columns.view() {
+        View::Map(map) => checked(vm, map)?,
+        View::Tensor(_) => numbered(vm, columns)?,
+        _ => return Err(refuse("csv.write", "columns", "a map", columns)),
+    };
+    if columns.is_empty() {
+        return Err(Error::new("`csv.write` needs at least one column"));
+    }
     let mut writer = Writer {
         text: String::new(),
         delimiter,
@@ -114,6 +125,20 @@ impl Writer {
                     self.string(&mut vm.heap, string.as_str(), Quotes::WhereNeeded)?
                 }
                 View::Str(_) | View::Nil | View::Float(_) => {}
+                // As NumPy and pandas write it. The brackets keep a spreadsheet from seeing a formula.
+                View::Complex(_) => {
+                    self.text.push('(');
+                    write_value(vm, &mut self.text, cell)?;
+                    append(&mut vm.heap, &mut self.text, ")")?
+                }
+                _ if Rational::stored(cell).is_some_and(|exact| exact.is_int()) => {
+                    write_value(vm, &mut self.text, cell)?
+                }
+                _ if Rational::stored(cell).is_some() => {
+                    let mut fraction = String::new();
+                    write_value(vm, &mut fraction, cell)?;
+                    self.string(&mut vm.heap, &fraction, Quotes::WhereNeeded)?
+                }
                 _ => {
                     let (name, kind) = (shown(name.as_str()), kind(cell));
                     return Err(Error::new(format!(
@@ -178,7 +203,7 @@ impl Writer {
     }
 }
 
-/// The columns, of which there is at least one, and which are all equally long.
+/// The columns, which are all equally long.
 fn checked(vm: &mut Vm, map: Gc<Map>) -> Result<Vec<(Gc<Str>, Sequence)>> {
     let mut columns: Vec<(Gc<Str>, Sequence)> = Vec::new();
     for (key, items) in map.iter() {
@@ -208,8 +233,21 @@ fn checked(vm: &mut Vm, map: Gc<Map>) -> Result<Vec<(Gc<Str>, Sequence)>> {
         reserve(&mut vm.heap, &mut columns, 1)?;
         columns.push((name, items));
     }
-    if columns.is_empty() {
-        return Err(Error::new("`csv.write` needs at least one column"));
+    Ok(columns)
+}
+
+/// The columns of a matrix, under the names that `csv.read` gives to those that have none.
+fn numbered(vm: &mut Vm, matrix: Value) -> Result<Vec<(Gc<Str>, Sequence)>> {
+    let shape = Shape::of(matrix);
+    let [rows, cols] = shape[..] else {
+        return Err(shape.refusal("csv.write", "a map or a matrix"));
+    };
+    let mut columns = with_capacity(&mut vm.heap, cols)?;
+    for col in 0..cols {
+        vm.poll()?;
+        let places = dense::Layout::at(col).then(rows, cols as isize);
+        let items = Collection(gather(vm, matrix, places, Shape::array(rows))?).sequence(vm)?;
+        columns.push((Str::new(&mut vm.heap, &format!("column_{}", col + 1))?, items));
     }
     Ok(columns)
 }
