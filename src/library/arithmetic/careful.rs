@@ -64,13 +64,10 @@ impl CompensatedSum {
         let len = samples[0].len();
         let grouped = if len < FEW { 0 } else { len - len % LANES };
         let mut sum = CompensatedSum::default();
-        if grouped > 0 {
-            let mut lanes = Lanes::default();
-            heap.in_strides(grouped, |part| {
-                lanes = lanes.add(samples.map(|it| &it[part.clone()]), term)
-            })?;
-            sum = lanes.total();
-        }
+        heap.in_strides(grouped, |part| {
+            let more = Lanes::add_up(samples.map(|it| &it[part.clone()]), term);
+            sum = CompensatedSum { lost: sum.lost + more.lost, ..sum }.add(more.total);
+        })?;
         Ok((grouped..len)
             .fold(sum, |sum, index| sum.add(term(samples.map(|sample| sample[index])))))
     }
@@ -110,16 +107,16 @@ impl Lanes {
         (self.totals[lane], self.losses[lane]) = (sum.total, sum.lost);
     }
 
+    /// The samples have a whole number of groups.
     #[inline(never)]
-    fn add<const N: usize>(
-        self,
+    fn add_up<const N: usize>(
         samples: [&[f64]; N],
         term: impl Fn([f64; N]) -> f64 + Copy,
-    ) -> Lanes {
+    ) -> CompensatedSum {
         vectorised(
             #[inline(always)]
             move || {
-                let (mut lanes, count) = (self, samples[0].len() / LANES);
+                let (mut lanes, count) = (Lanes::default(), samples[0].len() / LANES);
                 let groups: [_; N] =
                     std::array::from_fn(|i| &samples[i].as_chunks::<LANES>().0[..count]);
                 #[expect(clippy::needless_range_loop, reason = "it indexes each sample")]
@@ -129,14 +126,16 @@ impl Lanes {
                         lanes.add_to(lane, term(std::array::from_fn(|i| group[i][lane])));
                     }
                 }
-                lanes
+                // Left to see the additions that follow, the compiler would not put the lanes in vectors.
+                std::hint::black_box(lanes).total()
             },
         )
     }
 
     /// Adds the upper half of the lanes to the lower, until one is left.
+    #[inline(always)]
     fn total(mut self) -> CompensatedSum {
-        for half in (0..LANES.ilog2()).rev().map(|bit| 1 << bit) {
+        for half in [8, 4, 2, 1] {
             for lane in 0..half {
                 self.losses[lane] += self.losses[lane + half];
                 self.add_to(lane, self.totals[lane + half]);

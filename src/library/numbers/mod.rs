@@ -96,7 +96,7 @@ fn sign(vm: &mut Vm, x: Operand) -> Result<Value> {
             0.0 => z,
             modulus => Complex64::new(z.re / modulus, z.im / modulus),
         }),
-        Some(_) => x.map(vm, |[x]: [i64; 1]| x.signum()),
+        Some(_) => x.map(vm, |[x]: [i64; 1]| (x >> 63) | i64::from(x != 0)),
         None => x.each_number(vm, &|vm, [x]| match Rational::stored(x) {
             Some(exact) => {
                 Ok(Value::int(if exact.is_negative() { -1 } else { (!exact.is_zero()).into() }))

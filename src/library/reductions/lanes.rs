@@ -4,6 +4,7 @@ use sinter_runtime::{Array, Fresh, Gc, Heap, Item, ItemKind, Result, STRIDE, Val
 
 use crate::builtin::arguments::IntoValue;
 use crate::builtin::limits::with_capacity;
+use crate::library::arithmetic::elementwise::Operands;
 use crate::library::arithmetic::kernels;
 use crate::library::dense::{BLOCK, Dense, Layout, Numbers, Shape, Unboxed};
 use crate::library::tensors::shaping::permute;
@@ -135,6 +136,13 @@ impl Lanes<'_> {
         self.inner == 1 || self.data.shape.count() == 0
     }
 
+    /// The items, and beside each the item for its lane in `results`.
+    pub(crate) fn beside(&self, vm: &mut Vm, results: Value) -> Result<Operands<'_, 2>> {
+        let levels = |len| Shape::new([self.result.count() / self.inner.max(1), len, self.inner]);
+        let results = Dense::of(vm, results)?.reshaped(levels(1)?);
+        Operands::of(self.user, [self.data.reshaped(levels(self.len)?), results])
+    }
+
     /// The same lanes of other data of the same shape.
     pub(crate) fn with_data(&self, vm: &mut Vm, value: Value) -> Result<Self> {
         Ok(Lanes { data: Dense::of(vm, value)?, ..*self })
@@ -204,18 +212,6 @@ impl Lanes<'_> {
         add: impl Fn(A, T) -> A + Copy,
         finish: impl Fn(A) -> Result<U>,
     ) -> Result<Value> {
-        self.fold_from(vm, order, || start, add, finish)
-    }
-
-    /// As [`fold`](Self::fold), where `start` is called for each lane in turn.
-    pub(crate) fn fold_from<T: Item, A: Copy, U: Item>(
-        &self,
-        vm: &mut Vm,
-        order: Order,
-        mut start: impl FnMut() -> A,
-        add: impl Fn(A, T) -> A + Copy,
-        finish: impl Fn(A) -> Result<U>,
-    ) -> Result<Value> {
         let items = self.data.to::<T>(&mut vm.heap)?;
         let results = Unboxed::try_new(&mut vm.heap, self.result, |heap, out| {
             let mut give = |totals: &[A]| {
@@ -225,7 +221,7 @@ impl Lanes<'_> {
             };
             match items.items(heap) {
                 [] => (0..self.result.count())
-                    .try_for_each(|_| heap.check_stop().and_then(|()| give(&[start()]))),
+                    .try_for_each(|_| heap.check_stop().and_then(|()| give(&[start]))),
                 items if self.inner > 1 => self.fold_across(heap, items, start, add, &mut give),
                 items => self.fold_along(heap, items, (order, start), add, &mut give),
             }
@@ -237,14 +233,14 @@ impl Lanes<'_> {
         &self,
         heap: &Heap,
         items: &[T],
-        mut start: impl FnMut() -> A,
+        start: A,
         add: impl Fn(A, T) -> A + Copy,
         give: &mut dyn FnMut(&[A]) -> Result<()>,
     ) -> Result<()> {
         let mut totals = Vec::new();
         for block in items.chunks(self.len * self.inner) {
             for first in (0..self.inner).step_by(BLOCK) {
-                totals.resize_with(BLOCK.min(self.inner - first), &mut start);
+                totals.resize(BLOCK.min(self.inner - first), start);
                 for rows in block.chunks(self.inner * (STRIDE / totals.len())) {
                     heap.check_stop()?;
                     kernels::fold_rows(&mut totals, rows.chunks_exact(self.inner), first, add);
@@ -260,7 +256,7 @@ impl Lanes<'_> {
         &self,
         heap: &Heap,
         items: &[T],
-        (order, mut start): (Order, impl FnMut() -> A),
+        (order, start): (Order, A),
         add: impl Fn(A, T) -> A + Copy,
         give: &mut dyn FnMut(&[A]) -> Result<()>,
     ) -> Result<()> {
@@ -277,7 +273,7 @@ impl Lanes<'_> {
         for group in grouped.chunks(TOGETHER * self.len) {
             let lanes: [&[T]; TOGETHER] =
                 std::array::from_fn(|lane| &group[lane * self.len..][..self.len]);
-            let mut totals: [A; TOGETHER] = std::array::from_fn(|_| start());
+            let mut totals = [start; TOGETHER];
             heap.check_stop()?;
             heap.in_strides(self.len, |part| {
                 let (lanes, mut running) = (lanes.map(|lane| &lane[part.clone()]), totals);
@@ -289,9 +285,8 @@ impl Lanes<'_> {
             give(&totals)?;
         }
         for lane in others.chunks(self.len) {
-            let total = heap
-                .until_stopped(lane)
-                .fold(start(), |total, part| kernels::fold(part, total, add));
+            let total =
+                heap.until_stopped(lane).fold(start, |total, part| kernels::fold(part, total, add));
             heap.check_stop()?;
             give(&[total])?;
         }

@@ -44,7 +44,7 @@ fn along(vm: &mut Vm, user: &str, xs: &Dense, axis: usize, gives_indices: bool) 
     order.swap(axis, last);
     let lanes = if axis == last { xs.value } else { permute(vm, xs, &order)? };
     let lanes = Dense::of(vm, lanes)?;
-    if len > u32::MAX as usize {
+    if len.min(lanes.shape.count()) > u32::MAX as usize {
         return Err(Error::out_of_memory());
     }
 

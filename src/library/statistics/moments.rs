@@ -6,7 +6,7 @@ use std::ops::Range;
 use sinter_runtime::bytecode::BinaryOp;
 use sinter_runtime::{Complex64, Heap, ItemKind, Result, Value, Vm, vectorised};
 
-use crate::builtin::limits::{extend, with_capacity};
+use crate::builtin::limits::with_capacity;
 use crate::library::arithmetic::careful::{CompensatedSum, largest, unit_scale};
 use crate::library::arithmetic::elementwise::Operands;
 use crate::library::arithmetic::operators;
@@ -156,26 +156,24 @@ fn plain_spreads(
     ddof: usize,
     finish: fn(f64, f64) -> f64,
 ) -> Result<Option<Value>> {
-    let (means, mut centres) =
-        (real_mean(vm, lanes, false)?, with_capacity(&mut vm.heap, lanes.result.count())?);
-    extend(
-        &vm.heap,
-        &mut centres,
-        vm.heap.unboxed::<f64>(means).expect("means are floats").iter().copied(),
-    )?;
-    let (mut centres, are_safe) = (centres.into_iter(), Cell::new(true));
-    let start = || (centres.next().unwrap_or_default(), 0.0, CompensatedSum::default());
-    let add = |(centre, drift, squares): (f64, f64, CompensatedSum), x: f64| {
-        (centre, drift + (x - centre), squares.add((x - centre) * (x - centre)))
-    };
-    let spreads = lanes.fold_from(vm, Order::Fixed, start, add, |(centre, drift, squares)| {
-        let squares = squares.get() - drift * drift / lanes.len as f64;
+    let means = real_mean(vm, lanes, false)?;
+    let deviations = lanes.beside(vm, means)?.map(vm, |[x, mean]: [f64; 2]| x - mean)?;
+    let (deviations, count) = (lanes.with_data(vm, deviations)?, lanes.len as f64);
+    let drifts = deviations.fold(vm, Order::Fixed, 0.0, |total, x: f64| total + x, Ok)?;
+    let add = |sum: CompensatedSum, x: f64| sum.add(x * x);
+    let squares =
+        deviations.fold(vm, Order::Fixed, CompensatedSum::default(), add, |sum| Ok(sum.get()))?;
+    Operands::new(vm, lanes.user, [means, drifts, squares])?.try_call(vm, &|[
+        mean,
+        drift,
+        squares,
+    ]: [f64; 3]| {
+        let squares = squares - drift * drift / count;
         // Beside a mean of this size, no deviation is small enough to underflow.
-        let is_constant = squares == 0.0 && SAFE.contains(&(centre * centre));
-        are_safe.update(|all| all & (SAFE.contains(&squares) || is_constant));
-        Ok(finish(squares / (lanes.len - ddof) as f64, 1.0))
-    })?;
-    Ok(are_safe.get().then_some(spreads))
+        let is_constant = squares == 0.0 && SAFE.contains(&(mean * mean));
+        (SAFE.contains(&squares) || is_constant)
+            .then(|| finish(squares / (count - ddof as f64), 1.0))
+    })
 }
 
 /// A sample as deviations from its mean, times a power of two that keeps their squares in range.
