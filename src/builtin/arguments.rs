@@ -1,6 +1,8 @@
 //! Between script values and the Rust types in which built-ins are written.
 
-use sinter_runtime::{Array, Error, Gc, Map, Range, Result, Str, Tags, Tensor, Tuple, Value, Vm};
+use sinter_runtime::{
+    Array, Error, Gc, Map, Range, Result, Str, Tag, Tags, Tensor, Tuple, Value, Vm,
+};
 
 use super::messages;
 
@@ -30,7 +32,19 @@ pub(crate) fn refuse(function: &str, parameter: &str, wanted: &str, given: Value
         "parameter `{parameter}` of `{function}` must be {wanted}, not {}",
         messages::kind(given)
     ));
-    if wanted == i64::WANTED { messages::with_int_spelling(error, given) } else { error }
+    match (given.tag(), function) {
+        (Tag::Float, "range") if wanted == i64::WANTED => messages::with_int_spelling(
+            error.with_help("for an array of floats, write `arange(start, stop, step)`"),
+            given,
+        ),
+        (Tag::Float, _) if wanted == i64::WANTED => {
+            messages::with_int_spelling(error.with_help(messages::FROM_FLOAT), given)
+        }
+        (Tag::Bool, _) if wanted.starts_with("an array of") || wanted == "a collection" => {
+            error.with_help(messages::FROM_EQUALITY)
+        }
+        _ => error,
+    }
 }
 
 pub(crate) trait FromArguments<'v>: Sized {

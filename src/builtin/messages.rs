@@ -9,7 +9,8 @@ use sinter_runtime::{
 use super::print::brief;
 use crate::source::did_you_mean;
 
-const FROM_FLOAT: &str = "convert a float with `int` or `round`, or divide with `//`";
+pub(super) const FROM_EQUALITY: &str = "`==` gives one bool; for a mask, write `equal(a, b)`";
+pub(super) const FROM_FLOAT: &str = "convert a float with `int` or `round`, or divide with `//`";
 const FROM_MASK: &str = "for one bool, write `any(mask)` or `all(mask)`; item by item, masks combine as \
     `(a < x) & (x < b)`, `|` and `~`, and `where(mask, a, b)` chooses";
 
@@ -116,8 +117,17 @@ pub(crate) fn wrong_arguments(signature: &Signature, problem: &CallProblem) -> E
             format!("`{function}` cannot be called")
         }
     };
-    let near =
-        if let CallProblem::Unknown(name) = problem { did_you_mean(name, names()) } else { None };
+    let near = match (problem, &**function) {
+        (CallProblem::Unknown(name), _) if &**name == "dtype" => Some(
+            "`full(shape, 0)` makes ints, and `full(shape, 0j)` complex numbers; `int(t)` converts"
+                .to_owned(),
+        ),
+        (CallProblem::Unknown(name), _) => did_you_mean(name, names()),
+        (CallProblem::Missing(name), "where") if &**name == "a" => {
+            Some("for the indices, write `nonzero(mask)`".to_owned())
+        }
+        _ => None,
+    };
     let mut parameters = Vec::from_iter(names());
     let rest = signature.by_position();
     parameters.splice(rest..rest, signature.rest.then_some("..."));
@@ -140,7 +150,11 @@ pub(crate) fn broken_contract(contract: &Contract, shown: &str, tag: Tag) -> Err
 
 pub(crate) fn not_an_index(value: Value) -> Error {
     let error = Error::new(format!("an index must be an int, not {}", kind(value)));
-    if value.is(Tags::FLOAT) { error.with_help(FROM_FLOAT) } else { error }
+    match value.tag() {
+        Tag::Float => error.with_help(FROM_FLOAT),
+        Tag::Bool => error.with_help(FROM_EQUALITY),
+        _ => error,
+    }
 }
 
 /// For a bound of a range, or something that is looked for in one.

@@ -49,15 +49,18 @@ static GROUPS: [(&str, &[&[Entry]]); 10] = [
 /// The numeric library, which has a page of the manual to itself.
 static NUMERIC_GROUPS: [(&str, &[&[Entry]]); 11] = [
     ("Making arrays and tensors", &[tensors::making::ENTRIES, tensors::joining::ENTRIES]),
-    ("Shape and order", &[tensors::shaping::ENTRIES]),
+    ("Shape and order", &[tensors::shaping::ENTRIES, tensors::repeating::ENTRIES]),
     ("Masks and choices", &[arithmetic::masks::ENTRIES]),
     (
         "Reductions",
         &[reductions::totals::ENTRIES, reductions::extremes::ENTRIES, reductions::running::ENTRIES],
     ),
     ("Statistics", &[statistics::ENTRIES]),
-    ("Searching", &[searching::ENTRIES]),
-    ("Products", &[tensors::product::ENTRIES, tensors::product::SCRIPTED]),
+    ("Searching", &[searching::ENTRIES, searching::SCRIPTED]),
+    (
+        "Products and matrices",
+        &[tensors::product::ENTRIES, tensors::product::SCRIPTED, tensors::MATRICES],
+    ),
     (
         "Linear algebra",
         &[

@@ -34,10 +34,12 @@ def totals(draw: Draw) -> Case:
     name, x = draw.pick(["sum", "sum", "prod"]), draw.operand(draw.shape())
     axis, keep = axes(draw, x.value.ndim), draw.chance(0.3)
     skip = name == "sum" and draw.chance(0.3)
-    return draw.case(
-        call(name, x, axis=axis, keepdims=keep, skip_nan=skip),
-        lambda: model.total("+" if name == "sum" else "*", x.value, axis, keep, skip),
-    )
+    source = call(name, x, axis=axis, keepdims=keep, skip_nan=skip)
+    is_empty_matrix = x.value.ndim == 2 and x.value.size == 0 and x.value.dtype.kind == "f"
+    if name == "sum" and is_empty_matrix and axis is None and not keep:
+        return draw.case(source, lambda: 0)
+    operator = "+" if name == "sum" else "*"
+    return draw.case(source, lambda: model.total(operator, x.value, axis, keep, skip))
 
 
 def extremes(draw: Draw) -> Case:

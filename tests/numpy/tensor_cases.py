@@ -107,6 +107,43 @@ def shaping(draw: Draw) -> Case:
     return draw.case(source, lambda: model.moved(work()))
 
 
+def repeating(draw: Draw) -> Case:
+    shape = tuple(draw.int(1, 4) for _ in range(draw.int(1, 3)))
+    x, axis = draw.operand(shape, "bifc", wild=0), draw.axis(len(shape))
+    reps = tuple(draw.int(1, 3) for _ in range(draw.int(2, 4)))
+    counts = [draw.int(1, 3) for _ in range(shape[axis % len(shape)])]
+    widths: Any = draw.pick([2, (0, 7), [(draw.int(0, 9), draw.int(0, 3)) for _ in shape]])
+    mode: Any = draw.pick(["constant", "edge", "wrap", "reflect", "symmetric"])
+    options: list[tuple[str, Callable[[], Any]]] = [
+        (call("tile", x, 2), lambda: np.tile(x.value, 2)),
+        (call("tile", x, reps), lambda: np.tile(x.value, reps)),
+        (call("repeat", x, 2), lambda: np.repeat(x.value, 2)),
+        (call("repeat", x, counts, axis=axis), lambda: np.repeat(x.value, counts, axis)),
+    ]
+    options += [(call("pad", x, widths, f'"{mode}"'), lambda: np.pad(x.value, widths, mode))] * 4
+    if len(shape) == 2:
+        options += [(call("triu", x, axis), lambda: np.triu(x.value, axis))]
+        options += [(call("tril", x, axis), lambda: np.tril(x.value, axis))]
+    return draw.case(*draw.pick(options))
+
+
+def counting(draw: Draw) -> Case:
+    xs, n = [draw.int(0, 5) for _ in range(draw.int(1, 9))], draw.int(0, 6)
+    x, m = draw.operand(draw.shape(), "if", wild=0.3), draw.operand((3, 3), "i", wild=0)
+    halves, ints = [it / 2 for it in xs], draw.operand((2, 3, 2), "i", wild=0)
+    options: list[tuple[str, Callable[[], Any]]] = [
+        (call("bincount", xs, minlength=n), lambda: np.bincount(xs, minlength=n)),
+        (call("bincount", xs, halves), lambda: np.bincount(xs, halves)),
+        (call("isin", x, halves), lambda: np.isin(x.value, halves)),
+        (call("isclose", x, 1), lambda: np.isclose(x.value, 1)),
+        (call("unravel_index", xs, (2, 3)), lambda: np.unravel_index(xs, (2, 3))),
+        (call("matrix_power", m, n), lambda: np.linalg.matrix_power(m.value, n)),
+        (call("cumprod", ints, axis=n % 3), lambda: np.cumprod(ints.value, n % 3)),
+        (call("cumprod", halves), lambda: np.cumprod(halves)),
+    ]
+    return draw.case(*draw.pick(options))
+
+
 def sorting(draw: Draw) -> Case:
     name, x = draw.pick(["argsort", "sorted"]), draw.operand(draw.shape(), "iffm", wild=0.6)
     axis = None if draw.chance(0.4) else draw.axis(x.value.ndim)
@@ -212,5 +249,7 @@ def products(draw: Draw) -> Case:
     return draw.case(call(name, a, b), lambda: function(a.value, b.value))
 
 
-FAMILIES = [shaping] * 6 + [matmul] * 4 + [joining, sorting] * 3 + [grids, histogram]
+FAMILIES = (
+    [shaping] * 6 + [matmul] * 4 + [joining, sorting, repeating, counting] * 3 + [grids, histogram]
+)
 FAMILIES += [filled, spaced, unique, searching, products] * 2 + [closeness, grouping]

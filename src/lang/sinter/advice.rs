@@ -48,11 +48,11 @@ pub(super) fn for_path(module: &str, after: &str) -> Option<String> {
         "sort" => "sorted(xs)",
         "var" => "variance(xs, ddof: 0)",
         "std" => "std(xs, ddof: 0)",
-        "repeat" => "flatten(full((n, len(xs)), xs).T)",
-        "e" => "exp(1)",
         "load" => "npy.read(path)",
         "save" => "npy.write(path, data)",
-        "random.random" | "random.default_rng" => "random.uniform(size: n)",
+        "random.random" | "random.default_rng" => return for_member(name),
+        "append" => "concat([xs, ys])",
+        "e" => "exp(1)",
         "inner" => "dot(xs, ys)",
         _ if library::find(path, false).is_some() && module.ends_with("ath") => {
             return for_name("math");
@@ -73,6 +73,17 @@ pub(super) fn for_path(module: &str, after: &str) -> Option<String> {
     Some(format!("write `{spelling}`"))
 }
 
+/// For a member that a built-in namespace lacks.
+pub(super) fn for_member(name: &str) -> Option<String> {
+    match name {
+        "random" => for_name("rand"),
+        "default_rng" => {
+            Some("call `random.seed(n)`, and then `random.normal(size: n)` and the like".to_owned())
+        }
+        _ => for_name(name).filter(|advice| advice.contains("`random.")),
+    }
+}
+
 pub(super) fn for_name(name: &str) -> Option<String> {
     let instead = match name {
         "True" | "TRUE" => "true",
@@ -86,7 +97,8 @@ pub(super) fn for_name(name: &str) -> Option<String> {
         "pow" | "power" | "powi" | "powf" => "x ** y",
         "ln" => "log(x)",
         "fabs" | "absolute" => "abs(x)",
-        "length" | "size" => "len(x)",
+        "length" => "len(x)",
+        "size" => "len(x)`, or for all the items of a tensor `t.size",
         "append" => "push(a, x)",
         "strip" => "trim(s)",
         "list" | "collect" => "array(xs)",
@@ -116,28 +128,31 @@ pub(super) fn for_name(name: &str) -> Option<String> {
         "zeros_like" | "empty" | "empty_like" => "zeros(t.shape)",
         "ones_like" => "ones(t.shape)",
         "full_like" | "broadcast_to" => "full(shape, value)",
-        "tile" => "concat([xs; n])",
         "ravel" => "flatten(t)",
         "squeeze" => "reshape(t, ...lengths)",
         "swapaxes" | "moveaxis" => "transpose(t, axes)",
         "newaxis" | "expand_dims" => "xs[.., nil]",
         "shape" => "t.shape",
-        "astype" | "dtype" => "int(t)`, `float(t)` or `complex(t)",
+        "dtype" => "type(flatten(t)[0])",
+        "astype" => "int(t)`, `float(t)` or `complex(t)",
         "tolist" => "array(m)",
         "take" => "xs[indices]",
         "diagonal" => "diag(m)",
-        "flipud" | "fliplr" | "reversed" => "flip(x, axis: 0)",
-        "vdot" => "dot(xs, ys)",
+        "flipud" | "reversed" => "flip(x, axis: 0)",
+        "fliplr" => "flip(m, axis: 1)",
+        "vdot" => "dot(conj(xs), ys)",
         "amin" => "min(xs)",
         "amax" => "max(xs)",
         "percentile" => "quantile(xs, p / 100)",
         "corrcoef" => "corr(xs, ys)",
         "count_nonzero" => "sum(mask)",
-        "flatnonzero" | "argwhere" => "nonzero(mask)",
-        "bincount" => "unique(xs, return_counts: true)",
+        "flatnonzero" => "nonzero(flatten(mask))",
+        "argwhere" => "stack(nonzero(mask), axis: 1)",
+        "intersect1d" => "unique(xs[isin(xs, ys)])",
+        "nan_to_num" => "where(is_nan(x), 0.0, x)",
+        "savetxt" | "to_csv" => "csv.write(path, table)",
         "digitize" => "searchsorted(edges, xs, side: \"right\")",
         "array_equal" => "a == b",
-        "isclose" => "allclose(a, b)",
         "isinf" => "equal(abs(x), inf)",
         "logical_and" => "a & b",
         "logical_or" => "a | b",

@@ -8,8 +8,9 @@ use crate::source::{Diagnostic, Span};
 
 #[derive(Default)]
 struct Cautions {
-    /// The places of the `a[i]` in each `a[i][j] = x`, and of the `.T` in each `m.T[j] = x`.
-    assigned_through: FxHashSet<Span>,
+    /// The places at which a copy, or one bool for two arrays, would be a mistake: the `a[i]` of `a[i][j] = x`, the
+    /// `m` of `for row in m { row[0] = x }`, and the `==` of `where(a == b, x, y)`.
+    watched: FxHashSet<Span>,
     given: FxHashSet<Option<Span>>,
 }
 
@@ -18,26 +19,27 @@ pub(super) fn assigned_copy() -> Diagnostic {
         .help("give all the indices at once, as in `m[i, j] = x` or `xs[rows[k]] = x`")
 }
 
-pub(super) fn note_assigned_through(vm: &mut Vm, link: Span) {
-    Host::of(vm).state::<Cautions>().assigned_through.insert(link);
+pub(super) fn watch(vm: &mut Vm, place: Span) {
+    Host::of(vm).state::<Cautions>().watched.insert(place);
+}
+
+pub(super) fn is_watched(vm: &mut Vm) -> bool {
+    vm.origin().is_some_and(|span| Host::of(vm).state::<Cautions>().watched.contains(&span))
 }
 
 /// The running operation copies some items.
 pub(super) fn copying(vm: &mut Vm) {
-    if vm
-        .origin()
-        .is_some_and(|span| Host::of(vm).state::<Cautions>().assigned_through.contains(&span))
-    {
+    if is_watched(vm) {
         warn(vm, assigned_copy);
     }
 }
 
-pub(super) fn comparing_many_with_one(vm: &mut Vm, symbol: &str, function: &str, answer: bool) {
+/// The running operation is `==` or `!=`, and a mask was probably meant.
+pub(super) fn comparing_whole(vm: &mut Vm, symbol: &str) {
+    let function = if symbol == "==" { "equal" } else { "not_equal" };
     warn(vm, || {
-        Diagnostic::warning(format!(
-            "`{symbol}` gives one bool, which for an array and a number is always {answer}"
-        ))
-        .help(format!("for a mask, write `{function}(xs, x)`"))
+        Diagnostic::warning(format!("`{symbol}` compares an array as a whole, and gives one bool"))
+            .help(format!("for a mask, write `{function}(xs, x)`"))
     });
 }
 

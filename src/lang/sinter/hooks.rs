@@ -55,7 +55,10 @@ impl Language for Sinter {
                     .map(|()| Value::NIL)
             }
             (Operation::Field(name), &[object]) => field(vm, object, name),
-            (Operation::Iterate, &[tensor]) if tensor.is(Tags::TENSOR) => Ok(tensor),
+            (Operation::Iterate, &[tensor]) if tensor.is(Tags::TENSOR) => {
+                cautions::copying(vm);
+                Ok(tensor)
+            }
             (&Operation::Unpack(wanted), &[tensor])
                 if tensor.as_tensor().is_some_and(|it| it.rows() == wanted as usize) =>
             {
@@ -114,14 +117,10 @@ fn compare(vm: &mut Vm, comparison: Comparison, a: Value, b: Value) -> Result<Va
     };
     if !comparison.is_equality() && (a.is(MANY) || b.is(MANY)) {
         return masks::compare(vm, symbol, comparison, [a, b]);
-    } else if (a.is(NUMBERS) && is_of_numbers(b)) || (b.is(NUMBERS) && is_of_numbers(a)) {
-        let is_negated = comparison == Comparison::Ne;
-        cautions::comparing_many_with_one(
-            vm,
-            symbol,
-            if is_negated { "not_equal" } else { "equal" },
-            is_negated,
-        );
+    }
+    let is_with_number = (a.is(NUMBERS) && is_of_numbers(b)) || (b.is(NUMBERS) && is_of_numbers(a));
+    if is_with_number || ((a.is(MANY) || b.is(MANY)) && cautions::is_watched(vm)) {
+        cautions::comparing_whole(vm, symbol);
     }
     masks::compare_whole(vm, comparison, a, b).map(Value::bool)
 }

@@ -2,6 +2,8 @@
 //!
 //! Unlike Railway's, one stays exact even when an int could hold it, so that `exact(2) ** 1000` does not overflow.
 
+use std::iter::Peekable;
+
 use sinter_runtime::bytecode::{BinaryOp, Operation};
 use sinter_runtime::ops::{self, Rounding};
 use sinter_runtime::{Error, Result, Value, Vm};
@@ -31,6 +33,25 @@ pub(super) fn binary(vm: &mut Vm, op: BinaryOp, a: Value, b: Value) -> Result<Op
         Ok(result) => rational::keep(&mut vm.heap, result).map(Some),
         Err(refusal) => Err(Error::new(refusal.to_string())),
     }
+}
+
+/// Applies `op` to the exact `total` and each of the next items that are exact or ints. The totals on the way stay
+/// out of the heap, which would keep them all until the built-in is done.
+pub(crate) fn fold(
+    vm: &mut Vm,
+    op: BinaryOp,
+    total: Value,
+    items: &mut Peekable<impl Iterator<Item = Value>>,
+) -> Result<Value> {
+    let (first, mut latest) = (Rational::stored(total).expect("it is exact"), None::<Fraction>);
+    while let Some(item) =
+        items.next_if(|&item| Rational::of(item).is_some()).and_then(Rational::of)
+    {
+        vm.poll()?;
+        let next = rational::binary(vm, op, latest.as_ref().unwrap_or(&first), &item)?;
+        latest = Some(next.map_err(|refusal| Error::new(refusal.to_string()))?);
+    }
+    latest.map_or(Ok(total), |number| rational::keep(&mut vm.heap, number))
 }
 
 /// The whole number, which is exact too.

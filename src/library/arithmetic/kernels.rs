@@ -2,7 +2,7 @@
 
 use std::slice::ChunksExact;
 
-use sinter_runtime::{Fresh, Heap, Item, STRIDE, vectorised};
+use sinter_runtime::{Complex64, Fresh, Heap, Item, STRIDE, vectorised};
 
 /// Appends the result of `f` for each index of the equally long `operands`, and says whether all were right.
 pub(super) fn apply<T: Item, U: Item, const N: usize>(
@@ -138,6 +138,30 @@ pub(crate) fn dot(heap: &Heap, xs: &[f64], ys: &[f64]) -> f64 {
         lanes.iter().sum()
     };
     let whole = if xs.is_empty() { 0.0 } else { sum_of_lanes() };
+    x_rest.iter().zip(y_rest).fold(whole, |total, (x, y)| total + x * y)
+}
+
+/// As [`dot`], with no conjugate. Each lane is one part of a product, so that the parts need not be told apart
+/// until the end.
+pub(crate) fn complex_dot(heap: &Heap, xs: &[Complex64], ys: &[Complex64]) -> Complex64 {
+    const GROUP: usize = LANES / 2;
+    let ((xs, x_rest), (ys, y_rest)) = (xs.as_chunks::<GROUP>(), ys.as_chunks::<GROUP>());
+    let [straight, crossed] = vectorised(
+        #[inline(always)]
+        || {
+            let mut sums = [[Complex64::default(); GROUP]; 2];
+            for (xs, ys) in heap.until_stopped(xs).zip(ys.chunks(STRIDE)) {
+                for (xs, ys) in xs.iter().zip(ys) {
+                    for (lane, (x, y)) in xs.iter().zip(ys).enumerate() {
+                        sums[0][lane] += Complex64::new(x.re * y.re, x.im * y.im);
+                        sums[1][lane] += Complex64::new(x.re * y.im, x.im * y.re);
+                    }
+                }
+            }
+            std::hint::black_box(sums).map(|lanes| lanes.into_iter().sum::<Complex64>())
+        },
+    );
+    let whole = Complex64::new(straight.re - straight.im, crossed.re + crossed.im);
     x_rest.iter().zip(y_rest).fold(whole, |total, (x, y)| total + x * y)
 }
 

@@ -1,7 +1,8 @@
 //! Built-ins for arrays, some of which take other collections too.
 
-use sinter_runtime::ops::Intrinsic;
-use sinter_runtime::{Array, Error, Gc, Result, Tuple, Value, View, Vm};
+use sinter_runtime::bytecode::Operation;
+use sinter_runtime::ops::{self, Intrinsic};
+use sinter_runtime::{Array, Error, Gc, Result, Tags, Tuple, Value, View, Vm};
 
 use super::maps;
 use crate::builtin::arguments::{FromValue, refuse};
@@ -21,7 +22,7 @@ pub(crate) const ENTRIES: &[Entry] = builtins! {
     "insert"("a", "i", "x") => insert, writes Arrays;
     /// Removes the item at index `i` of an array, or with key `i` of a map, and gives it.
     "remove"("a", "i") => remove, writes Containers;
-    /// The last item of an array.
+    /// The last item of an array or a tuple, or the last row of a tensor.
     "last"("a") => last, intrinsic Intrinsic::Last;
     /// A new array, map or tensor with the same items. The items themselves are not copied.
     "copy"("a") => copy;
@@ -75,8 +76,16 @@ fn remove(vm: &mut Vm, a: Value, i: Value) -> Result<Value> {
     }
 }
 
-fn last(_: &mut Vm, a: Gc<Array>) -> Result<Value> {
-    a.get(a.len().wrapping_sub(1)).ok_or_else(|| Error::new("an empty array has no last item"))
+fn last(vm: &mut Vm, a: Value) -> Result<Value> {
+    if !a.is(Tags::ARRAY | Tags::TUPLE | Tags::TENSOR) {
+        return Err(refuse("last", "a", "an array", a));
+    }
+    let index = Collection(a).len().checked_sub(1);
+    let index = index.ok_or_else(|| {
+        Error::new(format!("an empty {} has no last item", messages::type_name(a)))
+    })?;
+    Ok(ops::apply(&mut vm.heap, &Operation::Index, &[a, Value::int(index as i64)])?
+        .expect("it is in range"))
 }
 
 fn copy(vm: &mut Vm, a: Value) -> Result<Value> {

@@ -1,6 +1,6 @@
 //! Arguments that hold many numbers, or that give a size or a shape.
 
-use sinter_runtime::{Error, Result, Tags, Value, Vm};
+use sinter_runtime::{Error, ItemKind, Result, Tags, Value, Vm};
 
 use super::{Dense, MANY, Shape, Unboxed};
 use crate::builtin::arguments::{FromValue, refuse};
@@ -79,7 +79,12 @@ impl Matrix {
     }
 
     pub(crate) fn floats(self, vm: &mut Vm, user: &str) -> Result<Floats> {
-        self.dense(vm, user)?.floats(vm, user)
+        match self.dense(vm, user)? {
+            m if m.kind == Some(ItemKind::Complex) => {
+                Err(Error::new(format!("`{user}` needs a real matrix, not a complex one")))
+            }
+            m => m.floats(vm, user),
+        }
     }
 }
 

@@ -1,10 +1,11 @@
 //! Assigning to a selection. All checks come first, so a refused assignment changes nothing.
 
 use sinter_runtime::{
-    Array, Error, Gc, Item, ItemKind, Result, Scalar, Tags, Tensor, Value, Vm, ops,
+    Array, Error, Gc, Item, ItemKind, ItemsMut, Result, Scalar, Tags, Tensor, Value, Vm, ops,
 };
 
 use super::Selection;
+use crate::builtin::limits::{extend, with_capacity};
 use crate::builtin::messages::kind;
 use crate::builtin::print::brief;
 use crate::library::arithmetic::elementwise::Operands;
@@ -64,7 +65,6 @@ fn spread(given: &Shape, target: &Shape, container: Value) -> Result<Layout> {
 fn into_array(vm: &mut Vm, array: Gc<Array>, selection: Selection, value: Value) -> Result<()> {
     let (source, count) = (Dense::of(vm, value)?, selection.shape.count());
     let spread = spread(&source.shape, &selection.shape, array.into())?;
-    let mut places = selection.layout.walk();
     // One real number among complex ones must stay real.
     let is_uniform = source.evenness == Evenness::Even
         && value
@@ -73,9 +73,35 @@ fn into_array(vm: &mut Vm, array: Gc<Array>, selection: Selection, value: Value)
     if let Some(kind) = source.kind.filter(|_| is_uniform && count > 0)
         && with_item_type!(kind, T => vm.heap.unboxed_mut::<T>(array.into()).is_some())
     {
-        return with_item_type!(kind, T => scatter::<T>(vm, array.into(), (places, count), &source, spread));
+        return with_item_type!(kind, T => scatter::<T>(vm, array.into(), (selection.layout.walk(), count), &source, spread));
     }
-    let mut sources = spread.walk();
+    // As in `xs[xs < 0] = 0` and `u[1..] = floats` after `u[0] = 1`.
+    let is_int = value.as_int().is_some_and(|int| int.unsigned_abs() >> Array::MIXED_INT_BITS == 0);
+    if (is_int || (is_uniform && source.kind == Some(ItemKind::Float)))
+        && (2..=array.len()).contains(&count)
+        && array.mix(&mut vm.heap)?
+    {
+        let (floats, mut given) =
+            (source.to::<f64>(&mut vm.heap)?, with_capacity(&mut vm.heap, source.shape.count())?);
+        extend(&vm.heap, &mut given, floats.items(&vm.heap).iter().copied())?;
+        let ItemsMut::Mixed { floats, is_int: marks } = array.items_mut(&mut vm.heap) else {
+            unreachable!("it is mixed")
+        };
+        // No stop may come between an item and its mark.
+        write(
+            floats,
+            (selection.layout.clone().walk(), count),
+            Stream::of_slice(&given, spread),
+            || Ok(()),
+        )?;
+        return write(
+            marks,
+            (selection.layout.walk(), count),
+            Stream::repeating(is_int),
+            || Ok(()),
+        );
+    }
+    let (mut places, mut sources) = (selection.layout.walk(), spread.walk());
     for _ in 0..count {
         vm.heap.check_stop()?;
         let item = source.item(&mut vm.heap, sources.next_position());
@@ -148,7 +174,7 @@ fn narrow(tensor: Gc<Tensor>, item: Value) -> Result<Value> {
 fn scatter<T: Item>(
     vm: &mut Vm,
     target: Value,
-    (mut places, count): (Walk, usize),
+    (places, count): (Walk, usize),
     source: &Dense,
     spread: Layout,
 ) -> Result<()> {
@@ -156,7 +182,7 @@ fn scatter<T: Item>(
         return Ok(());
     }
     let stopper = vm.stopper();
-    let (items, mut source) = match Scalar::of(source.value) {
+    let (items, source) = match Scalar::of(source.value) {
         Some(single) => (
             vm.heap.unboxed_mut(target).expect("it has that kind"),
             Stream::repeating(T::cast(single)),
@@ -168,8 +194,18 @@ fn scatter<T: Item>(
             (items, Stream::of_slice(source, spread))
         }
     };
+    write(items, (places, count), source, || stopper.check())
+}
+
+/// `check` is called before each block.
+fn write<T: Item>(
+    items: &mut [T],
+    (mut places, count): (Walk, usize),
+    mut source: Stream<T>,
+    check: impl Fn() -> Result<()>,
+) -> Result<()> {
     for start in (0..count).step_by(BLOCK) {
-        stopper.check()?;
+        check()?;
         let mut block = source.read(BLOCK.min(count - start));
         while !block.is_empty() {
             let run = places.next_run(block.len());

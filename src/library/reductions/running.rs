@@ -1,7 +1,7 @@
 //! Running totals and differences along an axis.
 
 use sinter_runtime::bytecode::BinaryOp;
-use sinter_runtime::{Complex64, Item, ItemKind, Result, Tags, Value, Vm};
+use sinter_runtime::{Complex64, Item, ItemKind, Result, Scalar, Tags, Value, Vm};
 
 use super::totals::{accumulate, overflow};
 use crate::builtin::Entry;
@@ -14,30 +14,42 @@ use crate::library::dense::{Dense, Evenness, Layout, Numbers, Shape, Unboxed, ga
 
 pub(crate) const ENTRIES: &[Entry] = builtins! {
     /// The running totals along `axis`, or of all the items in row order. The last is their `sum`.
-    "cumsum"("xs", "axis?") => cumsum;
+    "cumsum"("xs", "axis?") => |vm, xs, axis| running(vm, "cumsum", BinaryOp::Add, xs, axis);
+    /// The running products, likewise.
+    "cumprod"("xs", "axis?") => |vm, xs, axis| running(vm, "cumprod", BinaryOp::Mul, xs, axis);
     /// Each item less the one before it along `axis` (the last), taken `n` (1) times over.
     "diff"("xs", "n?", "axis?") => diff;
 };
 
-fn cumsum(vm: &mut Vm, xs: Numbers, axis: Option<i64>) -> Result<Value> {
-    let xs = if axis.is_some() { xs.nested(vm, "cumsum")? } else { xs.dense(vm)? };
+/// `op` is `Add` or `Mul`.
+fn running(vm: &mut Vm, user: &str, op: BinaryOp, xs: Numbers, axis: Option<i64>) -> Result<Value> {
+    let xs = if axis.is_some() { xs.nested(vm, user)? } else { xs.dense(vm)? };
     let (xs, axis) = match axis {
-        Some(axis) => (xs, xs.shape.axis("cumsum", axis)?),
+        Some(axis) => (xs, xs.shape.axis(user, axis)?),
         None => (xs.reshaped(Shape::array(xs.shape.count())), 0),
     };
-    Operands::of("cumsum", [xs])?.arithmetic_kind(&vm.heap)?;
+    Operands::of(user, [xs])?.arithmetic_kind(&vm.heap)?;
+    let is_sum = op == BinaryOp::Add;
     // After a first float, every total is one.
     let starts_with_float =
         || xs.value.as_array().and_then(|it| it.get(0)).is_some_and(|it| it.is(Tags::FLOAT));
     match xs.kind.filter(|_| xs.evenness == Evenness::Even || starts_with_float()) {
-        Some(ItemKind::Bool | ItemKind::Int) => scan(vm, &xs, axis, i64::overflowing_add),
-        Some(ItemKind::Float) => scan(vm, &xs, axis, |total: f64, x| (total + x, false)),
-        Some(ItemKind::Complex) => scan(vm, &xs, axis, |total: Complex64, z| (total + z, false)),
+        Some(ItemKind::Bool | ItemKind::Int) if is_sum => {
+            scan(vm, &xs, (op, axis), i64::overflowing_add)
+        }
+        Some(ItemKind::Bool | ItemKind::Int) => scan(vm, &xs, (op, axis), i64::overflowing_mul),
+        Some(ItemKind::Float) if is_sum => {
+            scan(vm, &xs, (op, axis), |total: f64, x| (total + x, false))
+        }
+        Some(ItemKind::Float) => scan(vm, &xs, (op, axis), |total: f64, x| (total * x, false)),
+        Some(ItemKind::Complex) => scan(vm, &xs, (op, axis), |total: Complex64, z| {
+            (if is_sum { total + z } else { total * z }, false)
+        }),
         None => {
-            let (len, mut total) = (xs.shape.count(), Value::int(0));
+            let (len, mut total) = (xs.shape.count(), Value::int((!is_sum).into()));
             let totals = build(vm, len, 0..len, |vm, index| {
                 let item = xs.item(&mut vm.heap, index);
-                total = accumulate(vm, "cumsum", BinaryOp::Add, total, item)?;
+                total = accumulate(vm, user, op, total, item)?;
                 Ok(total)
             });
             Ok(totals?.into())
@@ -49,12 +61,12 @@ fn cumsum(vm: &mut Vm, xs: Numbers, axis: Option<i64>) -> Result<Value> {
 fn scan<T: Item>(
     vm: &mut Vm,
     xs: &Dense,
-    axis: usize,
+    (op, axis): (BinaryOp, usize),
     add: impl Fn(T, T) -> (T, bool),
 ) -> Result<Value> {
     let (items, inner) = (xs.to::<T>(&mut vm.heap)?, xs.shape.stride(axis).min(xs.shape.count()));
     let mut totals = with_capacity(&mut vm.heap, inner)?;
-    let mut has_overflowed = false;
+    let (start, mut has_overflowed) = (T::cast(Scalar::Bool(op == BinaryOp::Mul)), false);
     let mut advance = |total: &mut T, item: T| {
         let (next, overflows) = add(*total, item);
         (*total, has_overflowed) = (next, has_overflowed | overflows);
@@ -64,14 +76,14 @@ fn scan<T: Item>(
         for block in items.items(heap).chunks((xs.shape[axis] * inner).max(1)) {
             heap.check_stop()?;
             if inner == 1 {
-                let mut total = T::default();
+                let mut total = start;
                 heap.until_stopped(block).for_each(|part| {
                     out.extend_by_index(part.len(), |i| advance(&mut total, part[i]))
                 });
                 continue;
             }
             totals.clear();
-            heap.in_strides(inner, |part| totals.resize(part.end, T::default()))?;
+            heap.in_strides(inner, |part| totals.resize(part.end, start))?;
             for row in block.chunks(inner) {
                 heap.check_stop()?;
                 heap.in_strides(inner, |part| {
@@ -82,7 +94,7 @@ fn scan<T: Item>(
         }
         Ok(())
     })?;
-    if has_overflowed { Err(overflow(BinaryOp::Add)) } else { result.into_value(vm) }
+    if has_overflowed { Err(overflow(op)) } else { result.into_value(vm) }
 }
 
 fn diff(vm: &mut Vm, xs: Numbers, n: Option<i64>, axis: Option<i64>) -> Result<Value> {

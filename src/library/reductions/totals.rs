@@ -13,7 +13,7 @@ use crate::builtin::collection::{Collection, Sequence};
 use crate::builtin::{Entry, messages};
 use crate::library::arithmetic::careful::{largest, unit_scale};
 use crate::library::arithmetic::elementwise::Operands;
-use crate::library::arithmetic::exact::is_exact;
+use crate::library::arithmetic::exact::{self, is_exact};
 use crate::library::arithmetic::{kernels, operators};
 use crate::library::dense::{Dense, Evenness, MANY, Matrix, Numbers};
 use crate::library::tensors::shaping::diagonal_of;
@@ -80,6 +80,12 @@ fn total(vm: &mut Vm, op: BinaryOp, xs: Value, how: Reduction) -> Result<Value> 
     let is_sum = op == BinaryOp::Add;
     let fitted = |total: Option<i64>| total.ok_or_else(|| overflow(op));
     match lanes.data.kind.filter(|_| is_even_enough(op, &lanes.data)) {
+        // A matrix with no items adds up as an empty array does.
+        Some(ItemKind::Float)
+            if is_sum && how.is_whole() && matches!(lanes.data.shape[..], [0, _] | [_, 0]) =>
+        {
+            Ok(Value::int(0))
+        }
         Some(ItemKind::Bool) if is_sum => {
             lanes.fold(vm, Order::Any, 0, |count: i64, flag: bool| count + i64::from(flag), Ok)
         }
@@ -172,11 +178,18 @@ pub(super) fn accumulate(
 }
 
 fn total_of_items(vm: &mut Vm, op: BinaryOp, items: Sequence, how: Reduction) -> Result<Value> {
-    items.iter().try_fold(Value::int((op == BinaryOp::Mul).into()), |total, item| {
+    let (mut total, mut items) =
+        (Value::int((op == BinaryOp::Mul).into()), items.iter().peekable());
+    while let Some(item) = items.next() {
         vm.poll()?;
         let is_skipped = how.skips_nan && item.as_float().is_some_and(f64::is_nan);
-        accumulate(vm, how.user, op, total, if is_skipped { Value::float(0.0) } else { item })
-    })
+        total =
+            accumulate(vm, how.user, op, total, if is_skipped { Value::float(0.0) } else { item })?;
+        if is_exact(total) {
+            total = exact::fold(vm, op, total, &mut items)?;
+        }
+    }
+    Ok(total)
 }
 
 /// `any` if `wanted` is true, and `all` if it is false: whether that is among the items.

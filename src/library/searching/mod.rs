@@ -4,13 +4,13 @@ mod histogram;
 mod ordering;
 
 use sinter_runtime::ops::complex::modulus;
-use sinter_runtime::{Array, Complex64, Gc, ItemKind, Map, Result, Tuple, Value, Vm};
+use sinter_runtime::{Array, Complex64, Error, Gc, ItemKind, Map, Result, Tuple, Value, Vm};
 
 use crate::builtin::Entry;
 use crate::builtin::collection::Collection;
 use crate::library::arithmetic::elementwise::Operands;
 use crate::library::collections::maps;
-use crate::library::dense::{Dense, Numbers, blocks};
+use crate::library::dense::{Dense, Numbers, Shape};
 use crate::library::indexing::positions_of_true;
 
 pub(crate) const ENTRIES: &[Entry] = builtins! {
@@ -22,16 +22,22 @@ pub(crate) const ENTRIES: &[Entry] = builtins! {
         |vm, xs, index, inverse, counts| ordering::unique(vm, xs, [index, inverse, counts]);
     /// The indices of the items that are true or not zero. A tensor gives a tuple, with an array for each axis.
     "nonzero"("xs") => nonzero;
+    /// The index along each axis of `shape`, as a tuple, of a position in row order such as `argmax` gives.
+    "unravel_index"("position", "shape") => unravel_index;
     /// Where each of `values` would go in the sorted `xs`: before any equal items, or with `side: "right"` after them.
     "searchsorted"("xs", "values", "side?") => ordering::searchsorted;
     /// `(counts, edges)` of `bins` (10) equal bins over `range`, or from the least to the greatest. `bins` may be the
     /// edges. The last bin includes its end.
     "histogram"("xs", "bins?", "range?") => histogram::histogram;
-    /// Whether every `abs(a - b)` is at most `atol` (1e-8) plus `rtol` (1e-5) times `abs(b)`.
+    /// A mask of where `abs(a - b)` is at most `atol` (1e-8) plus `rtol` (1e-5) times `abs(b)`.
+    "isclose"("a", "b", "rtol?", "atol?") => |vm, a, b, rtol, atol| closeness(vm, "isclose", [a, b], rtol, atol);
+    /// Whether that holds everywhere.
     "allclose"("a", "b", "rtol?", "atol?") => allclose;
     /// A map from each key, in order of first appearance, to the array of its indices.
     "groups"("keys") => groups;
 };
+
+pub(crate) const SCRIPTED: &[Entry] = scripted!("library/searching/counting");
 
 pub(crate) const HIDDEN: &[Entry] = builtins! {
     /// `sorted` of a tensor, or along an axis.
@@ -56,23 +62,51 @@ fn nonzero(vm: &mut Vm, xs: Numbers) -> Result<Value> {
     Ok(Tuple::new(&mut vm.heap, &arrays)?.into())
 }
 
-fn allclose(vm: &mut Vm, a: Value, b: Value, rtol: Option<f64>, atol: Option<f64>) -> Result<bool> {
-    let sides = [Dense::nested(vm, "allclose", a)?, Dense::nested(vm, "allclose", b)?];
+fn unravel_index(vm: &mut Vm, position: Value, shape: Value) -> Result<Gc<Tuple>> {
+    let (positions, shape) = (
+        Operands::new(vm, "unravel_index", [position])?,
+        Shape::given(vm, "unravel_index", &["shape"], &[shape])?,
+    );
+    let refusal =
+        || Error::new(format!("`unravel_index` needs ints that are positions in {shape}"));
+    if positions.kind() != Some(ItemKind::Int) && positions.shape.count() > 0 {
+        return Err(refusal());
+    }
+    let mut indices = Vec::new();
+    for (axis, &len) in shape.iter().enumerate() {
+        let (count, stride) = (shape.count() as i64, shape.stride(axis) as i64);
+        let index = |[position]: [i64; 1]| {
+            (0..count).contains(&position).then(|| position / stride % len as i64)
+        };
+        indices.push(positions.try_call(vm, &index)?.ok_or_else(refusal)?);
+    }
+    Tuple::new(&mut vm.heap, &indices)
+}
+
+fn closeness(
+    vm: &mut Vm,
+    user: &str,
+    [a, b]: [Value; 2],
+    rtol: Option<f64>,
+    atol: Option<f64>,
+) -> Result<Value> {
+    let sides = [Dense::nested(vm, user, a)?, Dense::nested(vm, user, b)?];
     let (sides, rtol, atol) =
-        (Operands::of("allclose", sides)?, rtol.unwrap_or(1e-5), atol.unwrap_or(1e-8));
+        (Operands::of(user, sides)?, rtol.unwrap_or(1e-5), atol.unwrap_or(1e-8));
     let is_close = move |gap: f64, size: f64| (gap <= atol + rtol * size) & size.is_finite();
-    let flags = match sides.numeric_kind(&vm.heap)? {
-        ItemKind::Complex => sides
-            .call(vm, |[a, b]: [Complex64; 2]| a == b || is_close(modulus(a - b), modulus(b)))?,
-        _ => sides.map(vm, |[a, b]: [f64; 2]| (a == b) | is_close((a - b).abs(), b.abs()))?,
-    };
-    let Some(mut flags) = vm.heap.unboxed::<bool>(flags) else {
-        return Ok(flags == Value::bool(true));
-    };
-    let are_all = |count| {
-        flags.split_off(..count).is_some_and(|it| it.iter().fold(true, |all, flag| all & flag))
-    };
-    let are_close = blocks(&vm.heap, sides.shape.count()).all(are_all);
+    match sides.numeric_kind(&vm.heap)? {
+        ItemKind::Complex => {
+            sides.call(vm, |[a, b]: [Complex64; 2]| a == b || is_close(modulus(a - b), modulus(b)))
+        }
+        _ => sides.map(vm, move |[a, b]: [f64; 2]| (a == b) | is_close((a - b).abs(), b.abs())),
+    }
+}
+
+fn allclose(vm: &mut Vm, a: Value, b: Value, rtol: Option<f64>, atol: Option<f64>) -> Result<bool> {
+    let flags = closeness(vm, "allclose", [a, b], rtol, atol)?;
+    let Some(flags) = vm.heap.unboxed::<bool>(flags) else { return Ok(flags == Value::bool(true)) };
+    let are_close =
+        vm.heap.until_stopped(flags).all(|part| part.iter().fold(true, |all, flag| all & flag));
     vm.poll().map(|()| are_close)
 }
 

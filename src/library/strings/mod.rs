@@ -5,12 +5,14 @@ mod formatted;
 pub(super) mod interpolate;
 
 use sinter_runtime::ops::Intrinsic;
-use sinter_runtime::{Array, Error, Gc, Heap, Result, Stopper, Str, Vm};
+use sinter_runtime::{Array, Error, Gc, Heap, Result, Stopper, Str, Value, Vm};
 
+use crate::builtin::arguments::{FromValue, IntoValue, refuse};
 use crate::builtin::collection::{Collection, build};
 use crate::builtin::limits::{STRIDE, append};
 use crate::builtin::text::{self, change_case, search, trim};
 use crate::builtin::{Entry, messages};
+use crate::library::tensors::repeating;
 
 pub(super) const ENTRIES: &[Entry] = builtins! {
     /// An array of the parts between each `sep`. With no `sep`, the words between runs of white space.
@@ -36,8 +38,9 @@ pub(super) const ENTRIES: &[Entry] = builtins! {
     /// Whether the string ends with `suffix`.
     "ends_with"("s", "suffix") =>
         |_, s: Gc<Str>, suffix: Gc<Str>| Ok(s.as_str().ends_with(suffix.as_str()));
-    /// The string `n` times over.
-    "repeat"("s", "n") => repeat;
+    /// The string `n` times over. Of an array or a tensor, each item or each part along `axis`, where `n` may have a
+    /// count for each.
+    "repeat"("s", "n", "axis?") => repeat;
     /// The code point of a string of one character.
     "ord"("s") => ord, intrinsic Intrinsic::Ord;
     /// The string of one character with that code point.
@@ -111,10 +114,12 @@ fn find(vm: &mut Vm, s: Gc<Str>, part: Gc<Str>) -> Result<Option<usize>> {
         .map(|offset| if s.is_ascii() { offset } else { s.as_str()[..offset].chars().count() }))
 }
 
-fn repeat(vm: &mut Vm, s: Gc<Str>, n: i64) -> Result<String> {
+fn repeat(vm: &mut Vm, s: Value, n: Value, axis: Option<i64>) -> Result<Value> {
+    let Some(s) = s.as_str() else { return repeating::repeat(vm, s, n, axis) };
+    let n = n.as_int().ok_or_else(|| refuse("repeat", "n", i64::WANTED, n))?;
     let times =
         usize::try_from(n).map_err(|_| Error::new(format!("cannot repeat a string {n} times")))?;
-    text::repeat(vm, s.as_str(), times)
+    text::repeat(vm, s.as_str(), times)?.into_value(vm)
 }
 
 fn ord(_: &mut Vm, s: Gc<Str>) -> Result<i64> {

@@ -6,7 +6,7 @@ use sinter_runtime::{Complex64, Error, Heap, ItemKind, Result, Value, Vm};
 
 use crate::builtin::Entry;
 use crate::builtin::arguments::IntoValue;
-use crate::builtin::limits::{STRIDE, with_capacity};
+use crate::builtin::limits::{STRIDE, until_stopped, with_capacity};
 use crate::builtin::messages;
 use crate::library::arithmetic::elementwise::Operands;
 use crate::library::arithmetic::{careful, kernels, operators};
@@ -114,6 +114,14 @@ fn of_stacks(
 
 /// From the four products of the parts.
 fn of_complexes(vm: &mut Vm, sides: [Dense; 2], shape: Shape) -> Result<Value> {
+    if sides[1].shape.axes() == 1 {
+        let [a, b] = [sides[0].to::<Complex64>(&mut vm.heap)?, sides[1].to(&mut vm.heap)?];
+        let result = Unboxed::new(&mut vm.heap, shape, |heap, out| {
+            let rows = until_stopped(heap, a.items(heap).chunks(b.shape[0].max(1)));
+            out.extend(rows.map(|row| kernels::complex_dot(heap, row, b.items(heap))));
+        });
+        return result?.into_value(vm);
+    }
     let mut part = |side: &Dense, part: fn(&Complex64) -> f64| {
         let items = side.to::<Complex64>(&mut vm.heap)?;
         Floats::new(&mut vm.heap, side.shape, |heap, out| {

@@ -29,6 +29,7 @@ impl<'a> Checker<'a, '_> {
                 if let Some(signature) = entry.signature() {
                     self.bind(callee, &signature, arguments);
                 }
+                self.warn_of_changed_slice(entry.name(), arguments);
                 if matches!(entry.name(), "error" | "exit") {
                     self.assigned.diverge();
                 }

@@ -172,7 +172,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Checks `name` as the target of an assignment.
-    pub(super) fn write(&mut self, name: &'a Name<'a>) {
+    pub(super) fn write(&mut self, name: &'a Name<'a>, is_update: bool) {
         let text = name.text;
         let Some(id) = self.find(name) else {
             return self.unknown(name, Some(&format!("declare it first: `var {text} = ...`")));
@@ -189,6 +189,12 @@ impl<'a> Checker<'a, '_> {
             ),
             Meaning::Variable(Role::Let, _) | Meaning::Lazy(_) => {
                 ("it was declared with `let`", Some("declare it with `var`".to_owned()))
+            }
+            Meaning::Variable(Role::Parameter, _) if is_update => {
+                let help = format!(
+                    "declare the parameter as `var {text}`; to change the caller's array, assign to `{text}[..]`"
+                );
+                ("it is a parameter", Some(help))
             }
             Meaning::Variable(Role::Parameter, _) => {
                 ("it is a parameter", Some(format!("declare the parameter as `var {text}`")))
@@ -267,7 +273,9 @@ impl<'a> Checker<'a, '_> {
             return name.binding.set(Some(self.add_binding(binding)));
         }
         let members: Vec<_> = library::members(namespace).map(|(member, _)| member).collect();
-        let help = did_you_mean(text, members.iter().copied())
+        let help = advice::for_member(text)
+            .filter(|_| namespace == "random")
+            .or_else(|| did_you_mean(text, members.iter().copied()))
             .unwrap_or_else(|| format!("it has: {}", members.join(", ")));
         self.error_with_help(name.span, format!("`{namespace}` has no member `{text}`"), help);
     }

@@ -36,7 +36,7 @@ impl<'a> Checker<'a, '_> {
                 self.value(value);
                 let values = self.unpacked(value, targets.len());
                 for (index, target) in targets.iter().enumerate() {
-                    self.target(target, values.get(index).copied());
+                    self.target(target, values.get(index).copied(), false);
                 }
             }
             StatementKind::Update { target, value, .. } => {
@@ -44,7 +44,7 @@ impl<'a> Checker<'a, '_> {
                     self.read(name, Some(&format!("declare it first: `var {} = ...`", name.text)));
                 }
                 if !matches!(target.kind, ExprKind::Name(name) if name.binding.get().is_none()) {
-                    self.target(target, None);
+                    self.target(target, None, true);
                 }
                 self.value(value);
             }
@@ -184,11 +184,11 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Checks a place that is assigned. `value` is what it gets, if the source shows that.
-    fn target(&mut self, target: &'a Expr<'a>, value: Option<&'a Expr<'a>>) {
+    fn target(&mut self, target: &'a Expr<'a>, value: Option<&'a Expr<'a>>, is_update: bool) {
         let help = match target.kind {
             ExprKind::Name(name) if name.text == "_" => return,
             ExprKind::Name(name) => {
-                self.write(name);
+                self.write(name, is_update);
                 if let Some(Meaning::Variable(_, contract)) = self.facts.meaning(name).cloned() {
                     self.require_fit(value, contract.as_deref());
                 }

@@ -150,6 +150,23 @@ impl Checker<'_, '_> {
         }
     }
 
+    /// `sort(xs[1..])` and the like.
+    pub(super) fn warn_of_changed_slice(&mut self, builtin: &str, arguments: &[Argument]) {
+        if let ("sort" | "reverse" | "fill" | "random.shuffle", [first, ..]) = (builtin, arguments)
+            && let ExprKind::Index { indices, .. } = first.value().kind
+            && indices.iter().any(|index| index.bounds().is_some())
+        {
+            let warning = Diagnostic::warning(format!(
+                "a slice is a copy, so `{builtin}` changes nothing else"
+            ));
+            self.report(
+                warning
+                    .at(first.value().span)
+                    .help("assign to the slice, as in `xs[1..] = sorted(xs[1..])`"),
+            );
+        }
+    }
+
     fn may_be_method(&self, name: &str) -> bool {
         let declares = |it: &Statement| matches!(it.kind, StatementKind::Method { name: method, .. } if method.text == name);
         self.syntax.statements.iter().any(declares)

@@ -5,7 +5,8 @@ use sinter_runtime::{Gc, Shape, Tags};
 
 use super::Lowerer;
 use crate::frontend::lowering::{after, apply, choose, is};
-use crate::lang::sinter::ast::{self, Argument};
+use crate::lang::sinter::ast::{self, Argument, ExprKind};
+use crate::lang::sinter::cautions;
 use crate::lang::sinter::check::Meaning;
 use crate::source::Span;
 use crate::tree::{self, Call, Expr, Node};
@@ -109,6 +110,12 @@ impl<'a> Lowerer<'a, '_, '_> {
             let fields: Vec<_> =
                 arguments.iter().map(|argument| self.expr(argument.value())).collect();
             return apply(Operation::NewStruct(*shape), fields, span);
+        }
+        if let (Some(Meaning::Library(entry)), [mask, ..]) = (self.facts.meaning(name), arguments)
+            && let ("where", ExprKind::Compare(_, [(operator, _)])) =
+                (entry.name(), &mask.value().bare().kind)
+        {
+            cautions::watch(self.vm(), operator.span);
         }
         let callee = self.callee(name, arguments);
         self.call(callee, None, arguments, span)

@@ -81,7 +81,13 @@ impl<'a> Lowerer<'a, '_, '_> {
         if let ExprKind::Index { object, .. } = target.kind
             && (is_link(object) || matches!(object.bare().kind, ExprKind::Field { .. }))
         {
-            cautions::note_assigned_through(self.vm(), object.bare().blamed());
+            cautions::watch(self.vm(), object.bare().blamed());
+        } else if let ExprKind::Index {
+            object: ast::Expr { kind: ExprKind::Name(name), .. }, ..
+        } = target.kind
+            && let Some(&source) = name.binding.get().and_then(|id| self.loop_sources.get(&id))
+        {
+            cautions::watch(self.vm(), source);
         }
         place
     }

@@ -128,6 +128,9 @@ impl<'a> Lowerer<'a, '_, '_> {
         body: impl FnOnce(&mut Self) -> Expr,
     ) -> Expr {
         let names = Span { end: each.source.span.end, ..each.variables[0].span };
+        if let ([only], Source::Other(iterable)) = (each.variables, &source) {
+            self.loop_sources.extend(only.binding.get().map(|id| (id, iterable.span)));
+        }
         let mut steps = Vec::new();
         let var = match (each.variables, &source) {
             ([only], Source::Count { .. } | Source::Other(_)) => self.var(only),

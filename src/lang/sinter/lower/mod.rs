@@ -58,6 +58,7 @@ pub(super) fn lower<'a>(
         functions: Vec::new(),
         methods: Vec::new(),
         progress_tasks: Vec::new(),
+        loop_sources: FxHashMap::default(),
     };
     let mut body: Vec<_> = syntax.statements.iter().map(|it| lowerer.top_level(it)).collect();
     if setting.earlier.is_some() {
@@ -123,6 +124,8 @@ struct Lowerer<'a, 'l, 'c> {
     methods: Vec<(Gc<Shape>, Name, Var)>,
     /// Those of the loops around this point, in this function, that show a progress bar.
     progress_tasks: Vec<Var>,
+    /// For the only variable of a `for` loop, the place of what it walks.
+    loop_sources: FxHashMap<BindingId, Span>,
 }
 
 /// `value` as it enters a place with that annotation.

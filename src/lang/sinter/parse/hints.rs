@@ -119,6 +119,11 @@ impl Site<'_, Token> {
             _ if self.text(0) == "//" || self.follows("//") && found == Some(Name) => {
                 "a comment starts with `#`; `//` is floor division"
             }
+            _ if matches!(self.first(), "import" | "from")
+                && [0, -1].map(|at| self.text(at)).contains(&"numpy") =>
+            {
+                "the numeric functions are built in, and need no import or prefix"
+            }
             _ if self.first() == "import" => "write `import \"path.sin\" as name`",
             (Some(Colon), Some(Assign)) | (_, Some(Colon))
                 if found == Some(Assign) || next == Some(Assign) =>
