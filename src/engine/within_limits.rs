@@ -86,6 +86,8 @@ const OPERATORS: [(Language, &str, &[&str]); 4] = [
             "[a: b]",
             "f\"{a}{b:>9}\"",
             "max(a, ...b)",
+            "max(a, axis: b)",
+            "min(a, key: b)",
         ],
     ),
     (

@@ -110,12 +110,10 @@ pub(crate) fn find(name: &str, include_hidden: bool) -> Option<&'static Entry> {
     entries().chain(hidden).find(|entry| entry.name() == name)
 }
 
-/// What to call for `entry` when no argument is named. One that is written in Sinter only for the sake of its
-/// named arguments has a native form, whose name starts with `_plain_`.
+/// `entry` as a value, or for a call with no named argument. One that is written in Sinter only for the sake of its
+/// named arguments has a native form of the same name.
 pub(crate) fn plain_form(entry: &'static Entry) -> &'static Entry {
-    let is_scripted = matches!(entry.definition, Definition::Scripted { .. });
-    let mut hidden = HIDDEN.iter().copied().flatten().take_while(|_| is_scripted);
-    hidden.find(|it| it.name().strip_prefix("_plain_") == Some(entry.name())).unwrap_or(entry)
+    reductions::extremes::PLAIN.iter().find(|it| it.name() == entry.name()).unwrap_or(entry)
 }
 
 /// The names that a script can use on their own.

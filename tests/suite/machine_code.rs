@@ -17,6 +17,9 @@ crate::trials![
     a_small_array_of_int_zeros_and_floats_is_not_allocated,
     a_store_that_also_takes_ints_does_not_mix_before_its_loop,
     a_tail_call_of_itself_is_a_loop,
+    complex_numbers_stay_in_registers,
+    a_tensor_is_indexed_inline_however_that_is_written,
+    an_operator_of_a_struct_is_inlined,
     no_memory_is_writable_and_executable,
     a_script_is_interpreted_if_executable_memory_is_refused,
     a_huge_hot_function_is_compiled_in_part,
@@ -56,6 +59,23 @@ fn a_closure_and_its_environment_are_inlined_away() {
         "f(1.0)",
     );
     assert_has(&ssa, &["float.add"], &["new(", "call", "load", "store"]);
+}
+
+fn complex_numbers_stay_in_registers() {
+    let source = "fn f(c, zs) { var z = 0j; for i in 0..len(zs) { z = (z ** 2 + c) / 2; zs[i] += z; if abs(z) > 9 { break } } }";
+    let ssa = ssa_of_f(source, "f(0.1j, [1j; 20])");
+    assert_has(in_loop(&ssa), &["float = phi", "float.sqrt"], &["new(", "generic", "call", "pure"]);
+}
+
+fn a_tensor_is_indexed_inline_however_that_is_written() {
+    let source = "fn f(t, n) { for k in 0..n { t[1, 0, k] += t[0][1][k] } }";
+    let ssa = ssa_of_f(source, "f(full((2, 2, 20), 1), 20)");
+    assert_has(in_loop(&ssa), &["store"], &["new(", "generic", "call"]);
+}
+
+fn an_operator_of_a_struct_is_inlined() {
+    let source = "struct V { x }\nfn V.+(a, b) { V(a.x + b.x) }\nfn f(v) { (v + v + v).x }";
+    assert_has(&ssa_of_f(source, "f(V(0.5))"), &["float.add"], &["new(", "generic", "call"]);
 }
 
 fn a_captured_accumulator_stays_in_a_register() {

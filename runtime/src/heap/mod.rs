@@ -172,10 +172,18 @@ impl Heap {
     #[inline]
     pub(crate) fn alloc_with<T: Object>(&mut self, object: T, extra: usize) -> Result<Gc<T>> {
         let size = size_of::<T>().saturating_add(extra);
-        match SizeClass::of(size) {
-            Some(class) => Ok(self.alloc_in(class, object)),
-            None => self.alloc_large(object, size),
+        // With one place where it is written, the object need not be put together on the stack first.
+        let class = SizeClass::of(size);
+        let cell = match class {
+            Some(class) => self.space.take(class),
+            None => self.take_large(size)?,
+        };
+        // SAFETY: the cell is unused, aligned, and at least as large as `T`.
+        let object = unsafe { self.place(cell, object) };
+        if class.is_none() {
+            object.header().set_large();
         }
+        Ok(object)
     }
 
     #[inline]
@@ -191,14 +199,11 @@ impl Heap {
     }
 
     #[inline(never)]
-    fn alloc_large<T: Object>(&mut self, object: T, size: usize) -> Result<Gc<T>> {
+    fn take_large(&mut self, size: usize) -> Result<u64> {
         self.check_room(size)?;
         let cell = self.large.take(size).ok_or_else(Error::out_of_memory)?;
         self.space.note_allocated(size);
-        // SAFETY: the memory is fresh, aligned, and at least as large as `T`.
-        let object = unsafe { self.place(cell, object) };
-        object.header().set_large();
-        Ok(object)
+        Ok(cell)
     }
 
     /// # Safety

@@ -100,6 +100,13 @@ impl Heap {
         stored_as(holder, true).map(|items| unsafe { &*items })
     }
 
+    /// As [`unboxed`](Self::unboxed), but a mixed array gives none.
+    #[inline]
+    pub fn all_of_kind<T: Item>(&self, holder: Value) -> Option<&[T]> {
+        // SAFETY: as there.
+        stored_as(holder, false).map(|items| unsafe { &*items })
+    }
+
     /// As [`unboxed`](Self::unboxed), to be changed. A mixed array gives none.
     #[inline]
     pub fn unboxed_mut<T: Item>(&mut self, holder: Value) -> Option<&mut [T]> {

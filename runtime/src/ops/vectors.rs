@@ -20,9 +20,15 @@ pub(crate) fn binary(heap: &mut Heap, op: BinaryOp, operands: [Value; 2]) -> Res
         let Some(side) = side.get_mut(..len).filter(|_| len > 0) else { return Ok(None) };
         match (operand.as_array(), operand.to_float()) {
             (Some(array), _)
+                if array.len() == len
+                    && let Items::Floats(floats) = array.items(heap) =>
+            {
+                has_floats = true;
+                side.copy_from_slice(floats);
+            }
+            (Some(array), _)
                 if array.len() == len && array.kind().item_tags().is_within(Tags::NUMBER) =>
             {
-                has_floats |= matches!(array.items(heap), Items::Floats(_));
                 side.iter_mut()
                     .zip(array.iter())
                     .for_each(|(x, item)| *x = item.to_float().unwrap_or(0.0));
@@ -34,13 +40,22 @@ pub(crate) fn binary(heap: &mut Heap, op: BinaryOp, operands: [Value; 2]) -> Res
             _ => return Ok(None),
         }
     }
-    if !has_floats || !matches!(op, BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul | BinaryOp::Div) {
-        return Ok(None);
-    }
-    let [xs, ys] = &mut sides;
-    xs[..len]
-        .iter_mut()
-        .zip(ys)
-        .for_each(|(x, y)| *x = super::float_binary(op, *x, *y).unwrap_or(0.0));
-    Ok(Some(Array::from_floats(heap, &xs[..len])?.into()))
+    let pairs = || sides[0].iter().zip(&sides[1]).take(len);
+    let result = match op {
+        _ if !has_floats => return Ok(None),
+        BinaryOp::Add => {
+            Array::from_fn(heap, len, |_, out| _ = out.extend_briefly(pairs().map(|(x, y)| x + y)))
+        }
+        BinaryOp::Sub => {
+            Array::from_fn(heap, len, |_, out| _ = out.extend_briefly(pairs().map(|(x, y)| x - y)))
+        }
+        BinaryOp::Mul => {
+            Array::from_fn(heap, len, |_, out| _ = out.extend_briefly(pairs().map(|(x, y)| x * y)))
+        }
+        BinaryOp::Div => {
+            Array::from_fn(heap, len, |_, out| _ = out.extend_briefly(pairs().map(|(x, y)| x / y)))
+        }
+        _ => return Ok(None),
+    };
+    Ok(Some(result?.into()))
 }

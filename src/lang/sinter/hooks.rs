@@ -1,7 +1,7 @@
 //! What Sinter makes of the cases that the runtime leaves open: whole arrays and tensors, exact numbers, and
 //! otherwise [errors](super::refusals).
 
-use sinter_runtime::bytecode::{BinaryOp, Comparison, Operation};
+use sinter_runtime::bytecode::{BinaryOp, Comparison, Operation, UnaryOp};
 use sinter_runtime::{CallProblem, Error, Language, Result, Str, Tags, Tuple, Value, Vm};
 
 use super::{ast, cautions, refusals};
@@ -10,7 +10,7 @@ use crate::builtin::collection::Collection;
 use crate::host::Host;
 use crate::library::arithmetic::elementwise::{Operand, Operands};
 use crate::library::arithmetic::{exact, in_place, masks, operators};
-use crate::library::dense::{Dense, MANY, Numbers, Shape};
+use crate::library::dense::{MANY, Numbers, Shape};
 use crate::library::numbers::complex;
 use crate::library::tensors::{product, shaping};
 use crate::library::{self, indexing};
@@ -20,13 +20,22 @@ pub(super) struct Sinter;
 impl Language for Sinter {
     fn fallback(&self, vm: &mut Vm, operation: &Operation, inputs: &[Value]) -> Result<Value> {
         match (operation, inputs) {
+            (&Operation::Binary(op), &[a, b])
+                if let Some(result) = operators::of_short(vm, op, [a, b])? =>
+            {
+                Ok(result)
+            }
+            (Operation::Unary(UnaryOp::Neg), &[x])
+                if let Some(result) = operators::negate_short(vm, x)? =>
+            {
+                Ok(result)
+            }
             (&Operation::Binary(op), &[a, b]) if operators::covers(op, a, b) => {
                 let operands = Operands::new(vm, ast::symbol(op), [a, b])?;
                 operators::binary(vm, op, &operands, &|a, b| refusals::binary(op, a, b))
             }
             (Operation::Binary(BinaryOp::MatMul), &[a, b]) if a.is(MANY) && b.is(MANY) => {
-                let (a, b) = (Dense::of(vm, a)?, Dense::of(vm, b)?);
-                product::multiply(vm, "@", a, b)
+                product::operator(vm, a, b)
             }
             (&Operation::Unary(op), &[x]) if x.is(MANY) || exact::is_exact(x) => {
                 let operand = Operands::new(vm, refusals::unary_symbol(op), [x])?;

@@ -8,7 +8,7 @@ use sinter_runtime::{Result, Value, Vm};
 
 use super::elementwise::common_shape;
 use super::kernels;
-use crate::library::dense::{BLOCK, Layout, Shape, Stream};
+use crate::library::dense::{BLOCK, Layout, Shape, Stream, are_alike, short};
 
 /// Says whether the operand at `spent` now holds the result.
 pub(crate) fn binary(vm: &mut Vm, op: BinaryOp, inputs: [Value; 2], spent: usize) -> Result<bool> {
@@ -22,6 +22,13 @@ pub(crate) fn binary(vm: &mut Vm, op: BinaryOp, inputs: [Value; 2], spent: usize
         _ => return Ok(false),
     };
     let (target, other) = (inputs[spent], inputs[1 - spent]);
+    if are_alike(target, other) && short::<f64>(&vm.heap, other).is_some() {
+        return Ok(vm.heap.unboxed_apart(target, other).map(|(xs, ys)| update(xs, ys)).is_some());
+    } else if let (Some(single), Some(_)) = (other.to_float(), short::<f64>(&vm.heap, target)) {
+        let xs = vm.heap.unboxed_mut(target).expect("it holds floats");
+        xs.chunks_mut(32).for_each(|xs| update(xs, &[single; 32]));
+        return Ok(true);
+    }
     let (shape, other_shape) = (Shape::of(target), Shape::of(other));
     if shape.count() == 0 || common_shape(&shape, &other_shape) != Some(shape) {
         return Ok(false);

@@ -5,7 +5,7 @@ use std::slice::ChunksExact;
 use sinter_runtime::{Complex64, Fresh, Heap, Item, STRIDE, vectorised};
 
 /// Appends the result of `f` for each index of the equally long `operands`, and says whether all were right.
-pub(super) fn apply<T: Item, U: Item, const N: usize>(
+pub(crate) fn apply<T: Item, U: Item, const N: usize>(
     out: &mut Fresh<U>,
     operands: [&[T]; N],
     f: impl Fn([T; N]) -> (U, bool),
@@ -30,6 +30,14 @@ pub(super) fn apply<T: Item, U: Item, const N: usize>(
         },
     )
 }
+
+/// [`apply`] of one function, which captures nothing.
+macro_rules! kernel {
+    ($f:expr) => {
+        |out, items| $crate::library::arithmetic::kernels::apply(out, items, $f)
+    };
+}
+pub(crate) use kernel;
 
 /// The compiler may take the items in any order where that gives the same, as it does for ints.
 #[inline]

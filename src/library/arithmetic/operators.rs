@@ -5,11 +5,11 @@ use sinter_runtime::ops::{self, complex};
 use sinter_runtime::{Complex64, Error, ItemKind, Result, Tags, Value, Vm};
 
 use super::elementwise::{Operand, Operands};
-use super::kernels::{self, SMALL, small_int};
+use super::kernels::{self, SMALL, kernel, small_int};
 use super::{exact, masks, mixed};
 use crate::builtin::arguments::FromValue;
 use crate::builtin::messages;
-use crate::library::dense::{Evenness, MANY};
+use crate::library::dense::{Evenness, MANY, on_short};
 
 /// Whether [`binary`] has a meaning for this operation.
 pub(crate) fn covers(op: BinaryOp, a: Value, b: Value) -> bool {
@@ -32,6 +32,26 @@ pub(crate) fn single(vm: &mut Vm, op: BinaryOp, a: Value, b: Value) -> Result<Op
     }
     let are_numbers = [a, b].iter().all(|it| it.is(Tags::NUMBER | Tags::COMPLEX));
     if are_numbers { ops::apply(&mut vm.heap, &Operation::Binary(op), &[a, b]) } else { Ok(None) }
+}
+
+/// [`binary`] for the commonest operators on [`short`](crate::library::dense::short) operands.
+pub(crate) fn of_short(vm: &mut Vm, op: BinaryOp, [a, b]: [Value; 2]) -> Result<Option<Value>> {
+    let of_floats = match op {
+        BinaryOp::Add => on_short(vm, [a, b], kernel!(|[x, y]: [f64; 2]| (x + y, true))),
+        BinaryOp::Sub => on_short(vm, [a, b], kernel!(|[x, y]: [f64; 2]| (x - y, true))),
+        BinaryOp::Mul => on_short(vm, [a, b], kernel!(|[x, y]: [f64; 2]| (x * y, true))),
+        BinaryOp::Div => on_short(vm, [a, b], kernel!(|[x, y]: [f64; 2]| (x / y, true))),
+        BinaryOp::Pow if b == Value::int(2) => {
+            on_short(vm, [a], kernel!(|[x]: [f64; 1]| (x * x, true)))
+        }
+        _ => return Ok(None),
+    };
+    match (of_floats?, op) {
+        (None, BinaryOp::Add) => on_short(vm, [a, b], kernel!(sum)),
+        (None, BinaryOp::Sub) => on_short(vm, [a, b], kernel!(difference)),
+        (None, BinaryOp::Mul) => on_short(vm, [a, b], kernel!(|[x, y]| product(x, y))),
+        (result, _) => Ok(result),
+    }
 }
 
 /// `refuse` words the error for two items that have no result.
@@ -122,14 +142,8 @@ fn on_complexes(vm: &mut Vm, op: BinaryOp, operands: &Operands<2>) -> Result<Opt
 fn on_ints(vm: &mut Vm, op: BinaryOp, operands: &Operands<2>) -> Result<Option<Value>> {
     let is_count = |y: i64| (0..64).contains(&y);
     let vectorised = match op {
-        BinaryOp::Add => operands.try_map(vm, |[x, y]: [i64; 2]| {
-            let sum = x.wrapping_add(y);
-            (sum, (x ^ sum) & (y ^ sum) >= 0)
-        }),
-        BinaryOp::Sub => operands.try_map(vm, |[x, y]: [i64; 2]| {
-            let difference = x.wrapping_sub(y);
-            (difference, (x ^ y) & (x ^ difference) >= 0)
-        }),
+        BinaryOp::Add => operands.try_map(vm, sum),
+        BinaryOp::Sub => operands.try_map(vm, difference),
         BinaryOp::Mul => operands.try_map(vm, |[x, y]| product(x, y)),
         BinaryOp::Pow if operands.all[1].value == Value::int(2) => {
             operands.try_map(vm, |[x, _]| product(x, x))
@@ -152,6 +166,18 @@ fn on_ints(vm: &mut Vm, op: BinaryOp, operands: &Operands<2>) -> Result<Option<V
     )
 }
 
+#[inline(always)]
+fn sum([x, y]: [i64; 2]) -> (i64, bool) {
+    let sum = x.wrapping_add(y);
+    (sum, (x ^ sum) & (y ^ sum) >= 0)
+}
+
+#[inline(always)]
+fn difference([x, y]: [i64; 2]) -> (i64, bool) {
+    let difference = x.wrapping_sub(y);
+    (difference, (x ^ y) & (x ^ difference) >= 0)
+}
+
 /// Floats tell whether it is sure to fit, and unlike the processor's flag they do so in vectors.
 #[inline(always)]
 fn product(x: i64, y: i64) -> (i64, bool) {
@@ -164,6 +190,11 @@ fn product(x: i64, y: i64) -> (i64, bool) {
 fn floor_quotient(x: i64, y: i64) -> (i64, bool) {
     let (x, y) = (x as f64, y as f64);
     (small_int((x / y).floor()).0, (x.abs() < SMALL) & (y.abs() < SMALL) & (y != 0.0))
+}
+
+/// `-x`, if it is of [`short`](crate::library::dense::short) floats.
+pub(crate) fn negate_short(vm: &mut Vm, x: Value) -> Result<Option<Value>> {
+    on_short(vm, [x], kernel!(|[x]: [f64; 1]| (-x, true)))
 }
 
 /// `-x` or `~x` for an array, a tensor or an exact number. `refuse` words the error for an item that has none.

@@ -8,6 +8,7 @@ use super::maps;
 use crate::builtin::arguments::{FromValue, refuse};
 use crate::builtin::collection::{Collection, build};
 use crate::builtin::{Entry, messages};
+use crate::library::dense::{shaped_like, with_item_type};
 use crate::library::indexing;
 
 pub(crate) const ENTRIES: &[Entry] = builtins! {
@@ -92,7 +93,11 @@ fn copy(vm: &mut Vm, a: Value) -> Result<Value> {
     match a.view() {
         View::Array(array) => Ok(array.slice(&mut vm.heap, 0..array.len())?.into()),
         View::Map(map) => Ok(map.copy(&mut vm.heap)?.into()),
-        View::Tensor(_) => indexing::read(vm, a, &[]),
+        View::Tensor(tensor) => {
+            with_item_type!(tensor.kind(), T => shaped_like(&mut vm.heap, a, &mut |heap, out| {
+                out.extend_from_slice(heap.unboxed::<T>(a).expect("it has that kind"));
+            }))
+        }
         _ => Err(refuse("copy", "a", "an array, a map or a matrix", a)),
     }
 }

@@ -98,6 +98,7 @@ impl Layout {
         }
     }
 
+    #[inline]
     pub(crate) fn walk(self) -> Walk {
         let mut layout = self;
         let inner = layout.axes.pop().unwrap_or(Axis { len: 1, step: Some(0) });

@@ -6,13 +6,15 @@
 //! slice, a transpose, a mask and a broadcast differ only in their layouts, and a kernel sees only slices.
 //!
 //! What a function gives depends on the items of an array, never on how that happens to store them: the
-//! storage may differ between the tiers. [`Dense::of`] is the one place that looks at it.
+//! storage may differ between the tiers. [`Dense::of`] looks at it, and so does [`short`], for a quicker way to
+//! the same result.
 
 mod arguments;
 mod join;
 mod layout;
 mod operand;
 mod shape;
+mod short;
 mod stream;
 
 pub(crate) use arguments::{Floats, Matrix, Numbers, size};
@@ -20,6 +22,7 @@ pub(crate) use join::join;
 pub(crate) use layout::{Layout, Run, Walk};
 pub(crate) use operand::{Dense, Evenness, MANY, Unboxed, gather};
 pub(crate) use shape::Shape;
+pub(crate) use short::{are_alike, on_short, shaped_like, short};
 pub(crate) use stream::{BLOCK, Stream, blocks, in_step};
 
 /// Evaluates `$body` with `$item` as the Rust type of the items of `$kind`.

@@ -77,6 +77,7 @@ impl<'a, T: Item> Stream<'a, T> {
         Stream::from_source(Source::Single(item), Layout::at(0))
     }
 
+    #[inline]
     fn from_source(source: Source<'a, T>, layout: Layout) -> Stream<'a, T> {
         let period = if let Source::Single(_) = source { Some(1) } else { layout.period() };
         let cycle =

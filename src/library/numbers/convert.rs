@@ -62,7 +62,9 @@ fn unconvertible(user: &str, x: Value) -> Error {
 }
 
 fn int(vm: &mut Vm, x: Value) -> Result<Value> {
-    if x.is(Tags::STR) {
+    if let Some(bool) = x.as_bool() {
+        return Ok(Value::int(bool.into()));
+    } else if x.is(Tags::STR) {
         return other_to_int(x).map(Value::int);
     }
     let x = Operands::new(vm, "int", [x])?;

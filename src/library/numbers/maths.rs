@@ -13,7 +13,8 @@ use crate::builtin::Entry;
 use crate::builtin::print::brief;
 use crate::builtin::rational::Rational;
 use crate::library::arithmetic::elementwise::{Operand, Operands};
-use crate::library::dense::Dense;
+use crate::library::arithmetic::kernels::kernel;
+use crate::library::dense::{Dense, on_short, shaped_like, short};
 
 /// `$function` with the calling convention that machine code uses.
 macro_rules! unboxed {
@@ -134,6 +135,11 @@ fn of_one(
     real: fn(f64) -> f64,
     complex: Option<OfComplex>,
 ) -> Result<Value> {
+    if short::<f64>(&vm.heap, x.0).is_some() {
+        return shaped_like(&mut vm.heap, x.0, &mut |heap, out| {
+            out.extend_briefly(short(heap, x.0).unwrap_or_default().iter().copied().map(real));
+        });
+    }
     let x = approximated(vm, user, [x])?;
     match complex.filter(|_| x.kind() == Some(ItemKind::Complex)) {
         Some(complex) => x.call(vm, |[z]| complex(z)),
@@ -142,6 +148,9 @@ fn of_one(
 }
 
 fn sqrt(vm: &mut Vm, x: Operand) -> Result<Value> {
+    if let Some(roots) = on_short(vm, [x.0], kernel!(|[x]| (f64::sqrt(x), true)))? {
+        return Ok(roots);
+    }
     let x = approximated(vm, "sqrt", [x])?;
     match x.kind() {
         Some(ItemKind::Complex) => x.call(vm, |[z]| c99::csqrt(z)),
@@ -156,6 +165,9 @@ fn test(
     x: Operand,
     holds: impl Fn(f64, f64) -> bool + Copy,
 ) -> Result<Value> {
+    if let Some(number) = x.0.to_float() {
+        return Ok(Value::bool(holds(number, 0.0)));
+    }
     let x = Operands::new(vm, user, [x.0])?;
     x.arithmetic_kind(&vm.heap)?;
     match x.kind() {

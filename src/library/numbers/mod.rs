@@ -19,6 +19,7 @@ use crate::builtin::{Definition, Entry, messages};
 use crate::library::arithmetic::elementwise::{Operand, Operands};
 use crate::library::arithmetic::masks::{better, compare_whole};
 use crate::library::arithmetic::{kernels, operators};
+use crate::library::dense::on_short;
 
 const fn constant(name: &'static str, value: Value, help: &'static str) -> Entry {
     Entry { help, definition: Definition::Constant(name, value) }
@@ -60,6 +61,9 @@ pub(super) const ENTRIES: &[Entry] = builtins! {
 };
 
 fn abs(vm: &mut Vm, x: Operand) -> Result<Value> {
+    if let Some(sizes) = on_short(vm, [x.0], kernels::kernel!(|[x]| (f64::abs(x), true)))? {
+        return Ok(sizes);
+    }
     let x = Operands::new(vm, "abs", [x.0])?;
     let quickly = match x.arithmetic_kind(&vm.heap)? {
         Some(ItemKind::Float) => Some(x.map(vm, |[x]: [f64; 1]| x.abs())?),

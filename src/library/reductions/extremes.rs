@@ -31,11 +31,15 @@ pub(crate) const ENTRIES: &[Entry] = builtins! {
         |vm, xs, axis, keepdims| place(vm, Ordering::Greater, xs, Reduction::new("argmax", axis, keepdims, None));
 };
 
+/// The [plain forms](crate::library::plain_form) of those in `extremes.sin`.
+pub(crate) const PLAIN: &[Entry] = builtins! {
+    /// With no named argument.
+    "min"("x", "...more") => |vm, x, more| among(vm, "min", Ordering::Less, x, more), intrinsic Intrinsic::Min;
+    /// Likewise.
+    "max"("x", "...more") => |vm, x, more| among(vm, "max", Ordering::Greater, x, more), intrinsic Intrinsic::Max;
+};
+
 pub(crate) const HIDDEN: &[Entry] = builtins! {
-    /// `min` with no named argument.
-    "_plain_min"("x?", "...more") => |vm, x, more| among(vm, "min", Ordering::Less, x, more), intrinsic Intrinsic::Min;
-    /// `max` with no named argument.
-    "_plain_max"("x?", "...more") => |vm, x, more| among(vm, "max", Ordering::Greater, x, more), intrinsic Intrinsic::Max;
     /// `min` of one collection.
     "_least"("xs", "axis", "keepdims", "skip_nan") =>
         |vm, xs, axis, keepdims, skip_nan| extreme(vm, Ordering::Less, xs, Reduction::new("min", axis, keepdims, skip_nan));
@@ -45,9 +49,7 @@ pub(crate) const HIDDEN: &[Entry] = builtins! {
 };
 
 fn among(vm: &mut Vm, user: &str, wanted: Ordering, x: Value, more: &[Value]) -> Result<Value> {
-    if x.given().is_none() {
-        return Err(Error::new(format!("`{user}` is missing the argument `x`")));
-    } else if more.is_empty() {
+    if more.is_empty() {
         return extreme(vm, wanted, x, Reduction::new(user, Value::NIL, None, None));
     }
     more.iter().try_fold(x, |best, &item| {
@@ -70,7 +72,19 @@ fn no_items(user: &str) -> Error {
 }
 
 fn extreme(vm: &mut Vm, wanted: Ordering, xs: Value, how: Reduction) -> Result<Value> {
-    if Collection::from_value(xs).is_none() {
+    let flip = complement(wanted);
+    // Either extreme key is that of a NaN.
+    let nan = if how.skips_nan { i64::MAX } else { std::hint::black_box(i64::MIN) };
+    let of_float = move |best: i64, x: f64| {
+        best.min(if x.is_nan() { nan } else { flip_negative(x.to_bits() as i64) ^ flip })
+    };
+    let float = |key: i64| f64::from_bits(flip_negative(key ^ flip) as u64);
+    let of_int = move |best: i64, x: i64| best.min(x ^ flip);
+    if let Some(floats) = how.short(&vm.heap, xs) {
+        return Ok(Value::float(float(kernels::fold(floats, i64::MAX, of_float))));
+    } else if let Some(ints) = how.short(&vm.heap, xs) {
+        return Ok(Value::int(kernels::fold(ints, i64::MAX, of_int) ^ flip));
+    } else if Collection::from_value(xs).is_none() {
         return Err(refuse(how.user, "x", "a collection if it is alone", xs));
     }
     let lanes = match lanes_of_collection(vm, xs, how)? {
@@ -82,7 +96,6 @@ fn extreme(vm: &mut Vm, wanted: Ordering, xs: Value, how: Reduction) -> Result<V
         let best = extreme_item(vm, wanted, Sequence::Array(array), how)?;
         return lanes.only(vm, best);
     }
-    let flip = complement(wanted);
     match lanes.real_kind(&vm.heap)? {
         ItemKind::Bool => lanes.fold(
             vm,
@@ -91,22 +104,8 @@ fn extreme(vm: &mut Vm, wanted: Ordering, xs: Value, how: Reduction) -> Result<V
             move |best, x: bool| best.min(i64::from(x) ^ flip),
             |best| Ok(best != flip),
         ),
-        ItemKind::Int => lanes.fold(
-            vm,
-            Order::Any,
-            i64::MAX,
-            move |best, x: i64| best.min(x ^ flip),
-            |best| Ok(best ^ flip),
-        ),
-        _ => {
-            // Either extreme key is that of a NaN.
-            let nan = if how.skips_nan { i64::MAX } else { i64::MIN };
-            let key = move |x: f64| {
-                if x.is_nan() { nan } else { flip_negative(x.to_bits() as i64) ^ flip }
-            };
-            let float = |key: i64| Ok(f64::from_bits(flip_negative(key ^ flip) as u64));
-            lanes.fold(vm, Order::Any, i64::MAX, move |best, x| best.min(key(x)), float)
-        }
+        ItemKind::Int => lanes.fold(vm, Order::Any, i64::MAX, of_int, |best| Ok(best ^ flip)),
+        _ => lanes.fold(vm, Order::Any, i64::MAX, of_float, |best| Ok(float(best))),
     }
 }
 
@@ -124,6 +123,14 @@ fn extreme_item(vm: &mut Vm, wanted: Ordering, items: Sequence, how: Reduction) 
 }
 
 fn place(vm: &mut Vm, wanted: Ordering, xs: Numbers, how: Reduction) -> Result<Value> {
+    if let Some(floats) = how.short::<f64>(&vm.heap, xs.0).filter(|floats| floats.len() <= 64) {
+        let beats = |x: f64, best: f64| {
+            x.partial_cmp(&best).map_or(!best.is_nan(), |order| order == wanted)
+        };
+        let best = (1..floats.len())
+            .fold(0, |best, index| if beats(floats[index], floats[best]) { index } else { best });
+        return Ok(Value::int(best as i64));
+    }
     let lanes = how.lanes(vm, xs)?;
     if lanes.len == 0 {
         return Err(no_items(how.user));

@@ -6,7 +6,7 @@ use crate::builtin::arguments::IntoValue;
 use crate::builtin::limits::with_capacity;
 use crate::library::arithmetic::elementwise::Operands;
 use crate::library::arithmetic::kernels;
-use crate::library::dense::{BLOCK, Dense, Layout, Numbers, Shape, Unboxed};
+use crate::library::dense::{BLOCK, Dense, Layout, Numbers, Shape, Unboxed, short};
 use crate::library::tensors::shaping::permute;
 
 /// The arguments that reductions share.
@@ -20,6 +20,7 @@ pub(crate) struct Reduction<'u> {
 }
 
 impl<'u> Reduction<'u> {
+    #[inline]
     pub(crate) fn new(
         user: &'u str,
         axis: Value,
@@ -38,6 +39,12 @@ impl<'u> Reduction<'u> {
     /// Whether it takes all the items to a single value.
     pub(crate) fn is_whole(&self) -> bool {
         self.axis.is_none() && !self.keepdims
+    }
+
+    /// The items, if they are [`short`] and all go into a single value.
+    #[inline]
+    pub(crate) fn short<'h, T: Item>(&self, heap: &'h Heap, xs: Value) -> Option<&'h [T]> {
+        short(heap, xs).filter(|_| self.is_whole() && !self.skips_nan)
     }
 
     /// With an axis, nested arrays count as a tensor.

@@ -10,7 +10,9 @@ use crate::builtin::collection::build;
 use crate::builtin::limits::with_capacity;
 use crate::library::arithmetic::elementwise::Operands;
 use crate::library::arithmetic::operators;
-use crate::library::dense::{Dense, Evenness, Layout, Numbers, Shape, Unboxed, gather, size};
+use crate::library::dense::{
+    Dense, Evenness, Layout, Numbers, Shape, Unboxed, gather, shaped_like, short, size,
+};
 
 pub(crate) const ENTRIES: &[Entry] = builtins! {
     /// The running totals along `axis`, or of all the items in row order. The last is their `sum`.
@@ -23,6 +25,18 @@ pub(crate) const ENTRIES: &[Entry] = builtins! {
 
 /// `op` is `Add` or `Mul`.
 fn running(vm: &mut Vm, user: &str, op: BinaryOp, xs: Numbers, axis: Option<i64>) -> Result<Value> {
+    if short::<f64>(&vm.heap, xs.0).is_some()
+        && xs.0.is(Tags::ARRAY)
+        && (op, axis) == (BinaryOp::Add, None)
+    {
+        return shaped_like(&mut vm.heap, xs.0, &mut |heap, out| {
+            let add = |total: &mut f64, x: &f64| {
+                *total += x;
+                Some(*total)
+            };
+            out.extend_briefly(short(heap, xs.0).unwrap_or_default().iter().scan(0.0, add));
+        });
+    }
     let xs = if axis.is_some() { xs.nested(vm, user)? } else { xs.dense(vm)? };
     let (xs, axis) = match axis {
         Some(axis) => (xs, xs.shape.axis(user, axis)?),

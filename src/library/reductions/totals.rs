@@ -3,7 +3,7 @@
 use sinter_runtime::bytecode::BinaryOp;
 use sinter_runtime::ops::complex::modulus;
 use sinter_runtime::{
-    Array, Complex64, Error, Gc, Heap, ItemKind, Items, Result, STRIDE, Tags, Value, Vm, vectorised,
+    Array, Complex64, Error, Gc, Heap, ItemKind, Result, Tags, Value, Vm, vectorised,
 };
 
 use super::lanes::Order;
@@ -45,13 +45,13 @@ pub(crate) const HIDDEN: &[Entry] = builtins! {
 
 #[inline]
 fn sum(vm: &mut Vm, xs: Value, how: Reduction) -> Result<Value> {
-    match xs.as_array().as_ref().map(|array| array.items(&vm.heap)) {
-        Some(Items::Floats(floats @ [_, ..]))
-            if floats.len() <= STRIDE && how.is_whole() && !how.skips_nan =>
-        {
-            Ok(Value::float(floats.iter().fold(0.0, |total, float| total + float)))
-        }
-        _ => total(vm, BinaryOp::Add, xs, how),
+    if let Some(floats) = how.short::<f64>(&vm.heap, xs) {
+        return Ok(Value::float(floats.iter().fold(0.0, |total, float| total + float)));
+    }
+    let add_up = |ints: &[i64]| ints.iter().try_fold(0i64, |total, &int| total.checked_add(int));
+    match how.short(&vm.heap, xs).filter(|ints| ints.len() <= 256).and_then(add_up) {
+        Some(total) => Ok(Value::int(total)),
+        None => total(vm, BinaryOp::Add, xs, how),
     }
 }
 
@@ -194,6 +194,9 @@ fn total_of_items(vm: &mut Vm, op: BinaryOp, items: Sequence, how: Reduction) ->
 
 /// `any` if `wanted` is true, and `all` if it is false: whether that is among the items.
 fn search(vm: &mut Vm, wanted: bool, xs: Value, how: Reduction) -> Result<Value> {
+    if let Some(flags) = how.short::<bool>(&vm.heap, xs).filter(|flags| flags.len() <= 256) {
+        return Ok(Value::bool(flags.contains(&wanted) == wanted));
+    }
     let is_of_bools = |array: Gc<Array>| vm.heap.unboxed::<bool>(array.into()).is_some();
     if how.is_whole() && !xs.is(Tags::TENSOR) && !xs.as_array().is_some_and(is_of_bools) {
         let items = Collection::from_value(xs)
@@ -239,6 +242,9 @@ fn search_items(vm: &mut Vm, wanted: bool, items: Sequence) -> Result<Value> {
 }
 
 fn norm(vm: &mut Vm, xs: Numbers, ord: Option<f64>, how: Reduction) -> Result<Value> {
+    if let (Some(floats), None) = (how.short(&vm.heap, xs.0), ord) {
+        return euclidean(&vm.heap, floats).map(Value::float);
+    }
     let mut lanes = how.lanes(vm, xs)?;
     if lanes.data.numeric_kind(&vm.heap, "norm")? == ItemKind::Complex {
         let moduli = Operands::of("norm", [lanes.data])?.call(vm, |[z]| modulus(z))?;

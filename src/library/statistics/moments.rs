@@ -14,6 +14,9 @@ use crate::library::dense::{Floats, Numbers, Shape, size};
 use crate::library::reductions::{Lanes, Order, Reduction};
 
 pub(super) fn mean(vm: &mut Vm, xs: Numbers, how: Reduction) -> Result<Value> {
+    if let Some(floats) = how.short(&vm.heap, xs.0) {
+        return mean_of(&vm.heap, floats).map(Value::float);
+    }
     let lanes = how.lanes(vm, xs)?;
     let kind = lanes.data.numeric_kind(&vm.heap, how.user)?;
     lanes.require_items(1)?;

@@ -42,9 +42,17 @@ fn filled(
     more: &[Value],
     item: f64,
 ) -> Result<Floats> {
-    let lengths =
-        Vec::from_iter([n].into_iter().chain(cols.given()).chain(more.iter().copied().take(8)));
-    let shape = Shape::given(vm, user, &["n", "cols", "more"], &lengths)?;
+    let is_few = |len: Value| len.as_int().and_then(|len| u16::try_from(len).ok()).map(usize::from);
+    let shape = match (is_few(n), cols.given().map(is_few), more) {
+        (Some(len), None, []) => Shape::array(len),
+        (Some(rows), Some(Some(cols)), []) => Shape::matrix(rows, cols),
+        _ => {
+            let lengths = Vec::from_iter(
+                [n].into_iter().chain(cols.given()).chain(more.iter().copied().take(8)),
+            );
+            Shape::given(vm, user, &["n", "cols", "more"], &lengths)?
+        }
+    };
     Floats::new(&mut vm.heap, shape, |heap, out| {
         blocks(heap, shape.count()).for_each(|count| out.extend_by_index(count, |_| item));
     })

@@ -2,7 +2,7 @@
 //! a stack of matrices in its last two axes.
 
 use sinter_runtime::bytecode::BinaryOp;
-use sinter_runtime::{Complex64, Error, Heap, ItemKind, Result, Value, Vm};
+use sinter_runtime::{Array, Complex64, Error, Heap, ItemKind, Result, Tensor, Value, Vm};
 
 use crate::builtin::Entry;
 use crate::builtin::arguments::IntoValue;
@@ -10,7 +10,7 @@ use crate::builtin::limits::{STRIDE, until_stopped, with_capacity};
 use crate::builtin::messages;
 use crate::library::arithmetic::elementwise::Operands;
 use crate::library::arithmetic::{careful, kernels, operators};
-use crate::library::dense::{Dense, Floats, Layout, Numbers, Shape, Unboxed, gather, join};
+use crate::library::dense::{Dense, Floats, Layout, Numbers, Shape, Unboxed, gather, join, short};
 
 pub(crate) const ENTRIES: &[Entry] = builtins! {
     /// The sum of the products of two vectors' items, which is an int if all of those are. With a matrix, `xs @ ys`.
@@ -29,6 +29,9 @@ pub(crate) const HIDDEN: &[Entry] = builtins! {
 };
 
 fn dot(vm: &mut Vm, xs: Numbers, ys: Numbers) -> Result<Value> {
+    if let Some(product) = of_short(vm, xs.0, ys.0)? {
+        return Ok(product);
+    }
     let (xs, ys) = (xs.dense(vm)?, ys.dense(vm)?);
     if ys.shape.axes() > 2 {
         return Err(xs
@@ -39,8 +42,38 @@ fn dot(vm: &mut Vm, xs: Numbers, ys: Numbers) -> Result<Value> {
     multiply(vm, "dot", xs, ys)
 }
 
-/// Both operands must be arrays or tensors.
-pub(crate) fn multiply(vm: &mut Vm, user: &str, a: Dense, b: Dense) -> Result<Value> {
+/// `a @ b`, of arrays or tensors.
+pub(crate) fn operator(vm: &mut Vm, a: Value, b: Value) -> Result<Value> {
+    if let Some(product) = of_short(vm, a, b)? {
+        return Ok(product);
+    }
+    let (a, b) = (Dense::of(vm, a)?, Dense::of(vm, b)?);
+    multiply(vm, "@", a, b)
+}
+
+/// An array or a matrix times an array, if they are [`short`] floats that fit together.
+#[inline]
+fn of_short(vm: &mut Vm, a: Value, b: Value) -> Result<Option<Value>> {
+    let (Some(xs), Some(ys), true) =
+        (short(&vm.heap, a), short(&vm.heap, b), b.as_array().is_some())
+    else {
+        return Ok(None);
+    };
+    let rows = match a.as_tensor().as_deref().map(Tensor::shape) {
+        None if xs.len() == ys.len() => {
+            return Ok(Some(Value::float(kernels::dot(&vm.heap, xs, ys))));
+        }
+        Some(&[rows, cols]) if cols == ys.len() => rows,
+        _ => return Ok(None),
+    };
+    let product = Array::from_fn(&mut vm.heap, rows, |heap, out| {
+        let [xs, ys] = [a, b].map(|it| short(heap, it).unwrap_or_default());
+        out.extend_briefly(xs.chunks(ys.len()).map(|row| kernels::dot(heap, row, ys)));
+    });
+    Ok(Some(product?.into()))
+}
+
+fn multiply(vm: &mut Vm, user: &str, a: Dense, b: Dense) -> Result<Value> {
     let kind = a.numeric_kind(&vm.heap, user)?.max(b.numeric_kind(&vm.heap, user)?);
     let shape = product_shape(user, &a.shape, &b.shape)?;
     match kind {

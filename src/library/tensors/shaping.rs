@@ -4,7 +4,7 @@ use sinter_runtime::{Error, Gc, Result, Tensor, Value, Vm};
 
 use super::joining::concatenate;
 use crate::builtin::Entry;
-use crate::builtin::arguments::{IntoValue, refuse};
+use crate::builtin::arguments::{FromValue, IntoValue, refuse};
 use crate::builtin::messages::count;
 use crate::library::dense::{
     Dense, Layout, Matrix, Numbers, Shape, Unboxed, gather, size, with_item_type,
@@ -56,7 +56,9 @@ pub(crate) fn transpose(vm: &mut Vm, m: Numbers, axes: Value) -> Result<Value> {
     let m = m.nested(vm, "transpose")?;
     let order = match axes.given() {
         Some(axes) => m.shape.axes_named(vm, "transpose", "axes", &[axes])?,
-        None => Vec::from_iter((0..m.shape.axes()).rev()),
+        None => {
+            return permute(vm, &m, &[7, 6, 5, 4, 3, 2, 1, 0][Tensor::MOST_AXES - m.shape.axes()..]);
+        }
     };
     if order.len() != m.shape.axes() {
         let error =
@@ -156,11 +158,13 @@ fn diag(vm: &mut Vm, x: Numbers, k: i64) -> Result<Value> {
 }
 
 fn line(vm: &mut Vm, user: &str, m: Value, axis: usize, index: i64) -> Result<Value> {
-    use crate::builtin::arguments::FromValue;
     let is_matrix = |tensor: Gc<Tensor>| tensor.shape().len() == 2;
     if !m.as_tensor().is_some_and(is_matrix) {
         return Err(refuse(user, "m", Matrix::WANTED, m));
     }
     let (shape, index) = (Shape::of(m), index_along(m, axis, index)?);
-    gather(vm, m, Layout::part(&shape, axis, index..index + 1), Shape::array(shape[1 - axis]))
+    if let (Some(matrix), 0) = (m.as_tensor(), axis) {
+        return matrix.row(&mut vm.heap, index);
+    }
+    gather(vm, m, Layout::at(index).then(shape[0], shape[1] as isize), Shape::array(shape[0]))
 }

@@ -229,7 +229,7 @@ impl<'a> Lowerer<'a, '_, '_> {
     }
 
     fn library_value(&mut self, entry: &'static Entry, is_callee: bool) -> Result<Value> {
-        match &entry.definition {
+        match &if is_callee { entry } else { library::plain_form(entry) }.definition {
             Definition::Native(builtin) => Ok(self.vm().builtin(builtin)),
             Definition::Constant(_, value) => Ok(*value),
             Definition::Scripted { name, source, .. } if is_callee => {
