@@ -54,12 +54,11 @@ fn reshape(vm: &mut Vm, x: Numbers, lengths: &[Value]) -> Result<Value> {
 
 pub(crate) fn transpose(vm: &mut Vm, m: Numbers, axes: Value) -> Result<Value> {
     let m = m.nested(vm, "transpose")?;
-    let order = match axes.given() {
-        Some(axes) => m.shape.axes_named(vm, "transpose", "axes", &[axes])?,
-        None => {
-            return permute(vm, &m, &[7, 6, 5, 4, 3, 2, 1, 0][Tensor::MOST_AXES - m.shape.axes()..]);
-        }
+    const REVERSED: [usize; Tensor::MOST_AXES] = [7, 6, 5, 4, 3, 2, 1, 0];
+    let Some(axes) = axes.given() else {
+        return permute(vm, &m, &REVERSED[Tensor::MOST_AXES - m.shape.axes()..]);
     };
+    let order = m.shape.axes_named(vm, "transpose", "axes", &[axes])?;
     if order.len() != m.shape.axes() {
         let error =
             Error::new(format!("`transpose` needs all {} axes of {}", m.shape.axes(), m.shape));
