@@ -7,7 +7,7 @@ use std::path::Path;
 
 use crate::Result;
 use crate::measure::{median, run};
-use crate::numeric::{has_numpy, python};
+use crate::numeric::{agreeing_seconds, has_module, python};
 use crate::runtime::Runtime;
 
 pub struct Function {
@@ -19,7 +19,7 @@ pub struct Function {
 
 /// `stem` has the table, the Python program that reads it, and the start of the Sinter program.
 pub fn compare(stem: &Path, runs: usize) -> Result<Vec<Function>> {
-    if !has_numpy() {
+    if !has_module("numpy") {
         eprintln!("  NumPy is not installed, so it is left out");
         return Ok(Vec::new());
     }
@@ -28,10 +28,8 @@ pub fn compare(stem: &Path, runs: usize) -> Result<Vec<Function>> {
     let cases = Vec::from_iter(cases.map(|line| Vec::from_iter(line.split('\t'))));
     let calls = cases.iter().map(|case| format!("measure(fn() {{ {} }})\n", case[0]));
     let script = Path::new(env!("CARGO_TARGET_TMPDIR")).join("functions.sin");
-    fs::write(
-        &script,
-        fs::read_to_string(stem.with_extension("sin"))? + &String::from_iter(calls),
-    )?;
+    let start = fs::read_to_string(stem.with_extension("sin"))?;
+    fs::write(&script, String::from_iter([start].into_iter().chain(calls)))?;
     let mut commands = [Runtime::Sinter.command(&script)?, python()];
     commands[1].arg(stem.with_extension("py"));
 
@@ -41,13 +39,9 @@ pub fn compare(stem: &Path, runs: usize) -> Result<Vec<Function>> {
         for ((case, ratios), lines) in
             cases.iter().zip(&mut ratios).zip(ours.lines().zip(theirs.lines()))
         {
-            let ((ours, our_sum), (theirs, their_sum)) = (figures(lines.0)?, figures(lines.1)?);
-            if !(0.0..=1e-9 * their_sum).contains(&(our_sum - their_sum).abs()) {
-                return Err(
-                    format!("`{}` adds up to {our_sum}, and not {their_sum}", case[0]).into()
-                );
-            }
-            ratios.push(ours / theirs);
+            let seconds = agreeing_seconds([lines.0, lines.1])
+                .map_err(|error| format!("`{}`: {error}", case[0]))?;
+            ratios.push(seconds[0] / seconds[1]);
         }
     }
     let function = |(case, ratios): (&Vec<&str>, _)| Function {
@@ -56,9 +50,4 @@ pub fn compare(stem: &Path, runs: usize) -> Result<Vec<Function>> {
         ratio: median(ratios),
     };
     Ok(cases.iter().zip(ratios).map(function).collect())
-}
-
-fn figures(line: &str) -> Result<(f64, f64)> {
-    let (seconds, checksum) = line.split_once(' ').ok_or("it printed no checksum")?;
-    Ok((seconds.parse()?, checksum.parse()?))
 }

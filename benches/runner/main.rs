@@ -3,6 +3,7 @@
 
 mod chart;
 mod functions;
+mod kernels;
 mod measure;
 mod numeric;
 mod report;
@@ -29,7 +30,7 @@ const FIGURES_END: &str = "<!-- end of figures -->";
 #[command(bin_name = "cargo bench --")]
 struct Options {
     /// Run only the benchmarks whose `group/name` contains one of these. The groups are programs,
-    /// cliffs, typed, railway, dynamic, growth, shell, garbage, numeric, functions and empty
+    /// cliffs, typed, railway, dynamic, growth, shell, garbage, numeric, functions, kernels and empty
     filters: Vec<String>,
     /// What to run beside Sinter [default: everything installed]
     #[arg(long, value_delimiter = ',', value_name = "RUNTIMES")]

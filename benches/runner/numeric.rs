@@ -37,8 +37,23 @@ pub fn python() -> Command {
     python
 }
 
-pub fn has_numpy() -> bool {
-    python().args(["-c", "import numpy"]).output().is_ok_and(|it| it.status.success())
+pub fn has_module(name: &str) -> bool {
+    python().args(["-c", &format!("import {name}")]).output().is_ok_and(|it| it.status.success())
+}
+
+/// The seconds in each line of seconds and a checksum. The checksums may differ only as the order of a sum makes them.
+pub fn agreeing_seconds<'a>(lines: impl IntoIterator<Item = &'a str>) -> Result<Vec<f64>> {
+    let mut expected = None;
+    let seconds = |line: &str| {
+        let (seconds, checksum) = line.split_once(' ').ok_or("it printed no checksum")?;
+        let checksum: f64 = checksum.parse()?;
+        let expected = *expected.get_or_insert(checksum);
+        match (checksum - expected).abs() <= 1e-9 * expected.abs() {
+            true => Ok(seconds.parse()?),
+            false => Err(format!("the checksums {expected} and {checksum} differ").into()),
+        }
+    };
+    lines.into_iter().map(seconds).collect()
 }
 
 /// `None`, with a message, if the benchmark's peer is not installed.
@@ -48,7 +63,7 @@ pub fn compare(folder: &Path, runs: usize) -> Result<Option<Comparison>> {
     let is_c = stem.with_extension("c").exists();
     let (peer, theirs) = if is_c && Runtime::C.version().is_some() {
         (Runtime::C.title(), Runtime::C.command(&stem)?)
-    } else if !is_c && has_numpy() {
+    } else if !is_c && has_module("numpy") {
         let mut python = python();
         python.arg(stem.with_extension("py"));
         ("NumPy", python)

@@ -1,10 +1,11 @@
 //! The results as Markdown tables, padded so that they also read well in a terminal.
 
 use crate::functions::Function;
+use crate::kernels::Kernel;
 use crate::measure::Cost;
 use crate::numeric::Comparison;
 use crate::runtime::Runtime::{self, C, Lua, Luajit, Node, Off, Sinter};
-use crate::suite::{Pair, Results, Row, mean_ratio};
+use crate::suite::{Pair, Results, Row, geometric_mean, mean_ratio};
 
 /// The programs that most language benchmarks share, which have targets of their own.
 const CLASSICS: [&str; 6] =
@@ -27,6 +28,7 @@ pub fn render(results: &Results) -> String {
         ("Dynamic guests", pairs(&results.dynamic, ["Script", "Sinter, ms", "Guest, ms", "Ratio"])),
         ("Growth", pairs(&results.growth, ["Script", "n, ms", "10 n, ms", "Ratio"])),
         ("Shell", pairs(&results.shell, ["Script", "File, ms", "Prompt, ms", "Ratio"])),
+        ("Scientific kernels", kernels(&results.kernels)),
         ("Numeric library", comparisons(&results.numeric)),
         ("Functions on 100,000 items: Sinter's time over NumPy's", functions(&results.functions)),
     ];
@@ -97,6 +99,28 @@ fn targets(results: &Results) -> Vec<Cells> {
     for it in &results.numeric {
         target(&format!("Sinter / {}, {}", it.peer, it.name), Some(it.ratio()), it.target());
     }
+    let kernels = || results.kernels.iter();
+    let over_python = |it: &Kernel| it.seconds() / it.python;
+    target(
+        "Kernels: Sinter / Numba or NumPy, geometric mean",
+        geometric_mean(kernels().map(over_python)),
+        0.7,
+    );
+    if let Some((name, ratio)) = worst(kernels().map(|it| (&it.name, over_python(it)))) {
+        target(&format!("Kernels: Sinter / Numba or NumPy, worst ({name})"), Some(ratio), 1.3);
+    }
+    target(
+        "Kernels: Sinter / gcc -O3, geometric mean",
+        geometric_mean(kernels().map(|it| it.seconds() / it.c)),
+        1.15,
+    );
+    let in_arrays = geometric_mean(kernels().filter(|it| it.arrays.is_some()).map(over_python));
+    target("Kernels in array style: Sinter / NumPy, geometric mean", in_arrays, 0.4);
+    if let Some((name, ratio)) =
+        worst(kernels().filter_map(|it| Some((&it.name, it.arrays? / it.loops))))
+    {
+        target(&format!("Kernels: array style / loops, worst ({name})"), Some(ratio), 1.2);
+    }
     let own = results.functions.iter().filter(|it| !it.calls_libm);
     if let Some((code, ratio)) = worst(own.map(|it| (&it.code, it.ratio))) {
         target(
@@ -106,6 +130,24 @@ fn targets(results: &Results) -> Vec<Cells> {
         );
     }
     rows
+}
+
+fn kernels(kernels: &[Kernel]) -> Vec<Cells> {
+    let row = |it: &Kernel| {
+        let ratios = [
+            Some(it.seconds() / it.python),
+            Some(it.seconds() / it.c),
+            it.arrays.map(|arrays| arrays / it.loops),
+        ];
+        let ratios = ratios.map(|ratio| ratio.map(|it| format!("{it:.2}")).unwrap_or_default());
+        let peer = if it.arrays.is_some() { "NumPy" } else { "Numba" };
+        line(
+            &format!("{}, beside {peer}", it.name),
+            [rounded(it.seconds() * 1e3)].into_iter().chain(ratios),
+        )
+    };
+    let heading = cells(["Kernel", "Sinter, ms", "/ Python", "/ gcc -O3", "Arrays / loops"]);
+    [heading].into_iter().chain(kernels.iter().map(row)).collect()
 }
 
 /// Three to a row, down each column in turn.
@@ -187,7 +229,7 @@ fn rounded(figure: f64) -> String {
     format!("{figure:.*}", usize::from(figure < 100.0))
 }
 
-fn cells(texts: [&str; 4]) -> Cells {
+fn cells<const N: usize>(texts: [&str; N]) -> Cells {
     texts.map(String::from).into()
 }
 

@@ -67,7 +67,7 @@ impl Runtime {
             Self::Off => tool.args(["run", "--jit", "off"]).arg(stem.with_extension("sin")),
             Self::Luajit | Self::Lua => tool.arg(stem.with_extension("lua")),
             Self::Node => tool.arg(stem.with_extension("js")),
-            Self::C => return compile(tool, &stem.with_extension("c")),
+            Self::C => return compile_c(&stem.with_extension("c"), &["-O2"]),
         };
         Ok(tool)
     }
@@ -81,10 +81,11 @@ pub fn at_the_prompt(stem: &Path) -> Command {
     command
 }
 
-fn compile(mut gcc: Command, source: &Path) -> Result<Command> {
+pub fn compile_c(source: &Path, flags: &[&str]) -> Result<Command> {
+    let mut gcc = Runtime::C.tool();
     let name = source.file_stem().unwrap_or_default();
     let binary = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
-    gcc.args(["-O2", "-ffp-contract=off", "-o"]).args([&binary, source]).arg("-lm");
+    gcc.args(flags).args(["-ffp-contract=off", "-o"]).args([&binary, source]).arg("-lm");
     if !gcc.status()?.success() {
         return Err(format!("gcc could not compile {}", source.display()).into());
     }

@@ -7,6 +7,7 @@ use std::process::Command;
 
 use crate::Result;
 use crate::functions::{self, Function};
+use crate::kernels::{self, Kernel};
 use crate::measure::{Cost, duel, race};
 use crate::numeric::{self, Comparison};
 use crate::runtime::{Runtime, at_the_prompt};
@@ -48,6 +49,7 @@ pub struct Results {
     pub railway: Vec<Pair>,
     pub numeric: Vec<Comparison>,
     pub functions: Vec<Function>,
+    pub kernels: Vec<Kernel>,
     pub shell: Vec<Pair>,
     pub dynamic: Vec<Pair>,
     pub failures: usize,
@@ -72,8 +74,11 @@ pub fn mean_ratio<'a>(
     runtime: Runtime,
     peer: Runtime,
 ) -> Option<f64> {
-    let logs: Vec<f64> =
-        rows.into_iter().filter_map(|row| row.ratio(runtime, peer)).map(f64::ln).collect();
+    geometric_mean(rows.into_iter().filter_map(|row| row.ratio(runtime, peer)))
+}
+
+pub fn geometric_mean(ratios: impl Iterator<Item = f64>) -> Option<f64> {
+    let logs = Vec::from_iter(ratios.map(f64::ln));
     (!logs.is_empty()).then(|| (logs.iter().sum::<f64>() / logs.len() as f64).exp())
 }
 
@@ -141,6 +146,10 @@ impl Suite {
         let table = vec![root().join("functions/cases")];
         let functions = self.each(table, &mut failures, |stem| functions::compare(stem, self.runs));
         let functions = functions.into_iter().flatten().collect();
+        let folders = group("kernels")?.into_iter().filter(|folder| !folder.ends_with("support"));
+        let kernels = self
+            .each(folders.collect(), &mut failures, |folder| kernels::compare(folder, self.runs));
+        let kernels = kernels.into_iter().flatten().collect();
         let (setting, empty) = (self.setting(), empty.pop());
         Ok(Results {
             setting,
@@ -154,6 +163,7 @@ impl Suite {
             shell,
             numeric,
             functions,
+            kernels,
             dynamic,
             failures,
         })
