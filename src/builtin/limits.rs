@@ -10,6 +10,8 @@ use std::time::Duration;
 pub(crate) use sinter_runtime::STRIDE;
 use sinter_runtime::{Error, Heap, Result, Vm, address_space};
 
+use crate::host::threads;
+
 /// Counts `bytes` against the memory limit, but only if `allocate` really gets them.
 #[cold]
 fn grow(
@@ -42,8 +44,7 @@ pub(crate) fn on_own_thread<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Result<T> {
     let (sender, receiver) = channel();
-    let thread = std::thread::Builder::new().name("sinter-work".into());
-    thread.spawn(move || _ = sender.send(work())).map_err(|_| Error::out_of_memory())?;
+    threads::start("work", move || _ = sender.send(work())).map_err(|_| Error::out_of_memory())?;
     loop {
         match receiver.recv_timeout(Duration::from_millis(10)) {
             Err(RecvTimeoutError::Timeout) => vm.poll()?,

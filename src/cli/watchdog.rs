@@ -10,6 +10,7 @@ use std::time::Duration;
 use sinter_runtime::{Stop, Stopper};
 
 use crate::cli::reporting::status;
+use crate::host::threads;
 use crate::source::Diagnostic;
 
 /// A script that has not stopped after this long is stuck in the system, as on a pipe that nobody reads.
@@ -31,7 +32,7 @@ impl Watchdog {
         on_ctrl_c(move || on_signal.stop(Stop::Interrupt));
         if let Some(timeout) = timeout {
             let on_time = watchdog.clone();
-            let timer = thread::Builder::new().name("sinter-timeout".into()).spawn(move || {
+            let timer = threads::start("timeout", move || {
                 thread::sleep(timeout);
                 on_time.stop(time_is_up(timeout));
             });

@@ -5,10 +5,12 @@
 
 use std::io;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use sinter_runtime::{Stop, Stopper};
+
+use crate::host::threads;
 
 const SHORTEST_SLEEP: Duration = Duration::from_millis(1);
 
@@ -62,8 +64,7 @@ impl Timer {
         let (state, ending) = (Mutex::new(State::Idle), Condvar::new());
         let shared = Arc::new(Shared { limit, stopper, state, ending });
         let theirs = shared.clone();
-        let thread =
-            thread::Builder::new().name("sinter-timeout".into()).spawn(move || theirs.watch())?;
+        let thread = threads::start("timeout", move || theirs.watch())?;
         Ok(Timer { shared, thread: Some(thread) })
     }
 

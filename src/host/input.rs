@@ -89,7 +89,7 @@ impl Reader {
 
 fn start_thread(open: Open) -> io::Result<State> {
     let ((requests, wanted), (found, chunks)) = (channel(), channel());
-    std::thread::Builder::new().name("sinter-input".into()).spawn(move || match open() {
+    super::threads::start("input", move || match open() {
         Ok(mut source) => _ = wanted.iter().try_for_each(|()| found.send(read_chunk(&mut source))),
         Err(error) => _ = found.send(Err(error)),
     })?;

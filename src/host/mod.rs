@@ -4,6 +4,7 @@
 mod bar;
 mod input;
 mod output;
+pub(crate) mod threads;
 
 use std::any::Any;
 use std::io::{self, IsTerminal, Write};

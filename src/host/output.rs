@@ -118,9 +118,7 @@ impl Output {
             if !std::mem::replace(&mut self.has_flusher, true) {
                 let sink = Arc::downgrade(&self.sink);
                 // Without the thread, text merely waits longer.
-                _ = std::thread::Builder::new()
-                    .name("sinter-output".into())
-                    .spawn(move || keep_flushing(&sink));
+                _ = super::threads::start("output", move || keep_flushing(&sink));
             }
         }
         sink.status()

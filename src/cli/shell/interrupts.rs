@@ -1,12 +1,13 @@
 //! Ctrl-C and `--timeout` in the shell, where each stops one input and not the process.
 
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use sinter_runtime::{Stop, Stopper};
 
 use crate::cli::watchdog::{GRACE, give_up, on_ctrl_c, time_is_up};
+use crate::host::threads;
 
 pub(super) struct Interrupts {
     stopper: Stopper,
@@ -35,7 +36,7 @@ impl Interrupts {
         self.stopper.take();
         Limit(self.timeout.and_then(|timeout| {
             let ((cancel, cancelled), stopper) = (channel(), self.stopper.clone());
-            let timer = thread::Builder::new().name("sinter-timeout".into()).spawn(move || {
+            let timer = threads::start("timeout", move || {
                 if cancelled.recv_timeout(timeout) == Err(RecvTimeoutError::Timeout) {
                     stopper.stop(time_is_up(timeout));
                 }
