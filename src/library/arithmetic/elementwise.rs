@@ -234,6 +234,9 @@ fn advice(user: &str, a: &Shape, b: &Shape) -> &'static str {
     let is_one_per_row = |m: &Shape, xs: &Shape| m.axes() > 1 && xs.axes() == 1 && m[0] == xs[0];
     match (user, a.axes().max(b.axes())) {
         ("+", 1) => "`+` adds item by item; to append, use `extend`",
+        (_, 1) if a[0] == 1 || b[0] == 1 => {
+            "only a tensor's axis of length 1 stretches; for the one item of an array, write `xs[0]`, or leave out `keepdims`"
+        }
         (_, 1) => "it works item by item, so the shapes must be the same",
         _ if is_one_per_row(a, b) || is_one_per_row(b, a) => {
             "an array goes along the last axis; for one item a row, write `xs[.., nil]`, or reduce with `keepdims: true`"
