@@ -22,6 +22,7 @@ const ADVICE: &[(&str, &str)] = &[
     ("eye(2)[0, -1]", "`m.cols - 1`"),
     ("eye(2).astype(1)", "`int(t)`"),
     ("ones(2, 3) - [1, 2]", "`keepdims: true`"),
+    ("[1, 2] / sum([1, 2], axis: 0, keepdims: true)", "`xs[0]`"),
     ("P(1) * 2", "`fn P.*(a, b)"),
     ("1.0 << 1", "ints only"),
     ("\"n: \" + 1", "`str(x)`"),
