@@ -90,16 +90,25 @@ fn abs(vm: &mut Vm, x: Operand) -> Result<Value> {
     quickly.map_or_else(|| x.each_number(vm, &item), Ok)
 }
 
+/// `z` over its modulus. With one infinite part, it points along that axis.
+fn direction(z: Complex64) -> Complex64 {
+    match (z.re.is_infinite(), z.im.is_infinite(), modulus(z)) {
+        (true, false, _) => Complex64::new(z.re.signum(), 0.0),
+        (false, true, _) => Complex64::new(0.0, z.im.signum()),
+        (false, false, f64::INFINITY) => direction(z * 0.5),
+        (_, _, 0.0) => z,
+        (_, _, modulus) if modulus < f64::MIN_POSITIVE => direction(z / f64::EPSILON),
+        (_, _, modulus) => z / modulus,
+    }
+}
+
 fn sign(vm: &mut Vm, x: Operand) -> Result<Value> {
     let x = Operands::new(vm, "sign", [x.0])?;
     match x.arithmetic_kind(&vm.heap)? {
         Some(ItemKind::Float) => {
             x.map(vm, |[x]: [f64; 1]| if x.abs() > 0.0 { 1f64.copysign(x) } else { x })
         }
-        Some(ItemKind::Complex) => x.call(vm, |[z]: [Complex64; 1]| match modulus(z) {
-            0.0 => z,
-            modulus => Complex64::new(z.re / modulus, z.im / modulus),
-        }),
+        Some(ItemKind::Complex) => x.call(vm, |[z]: [Complex64; 1]| direction(z)),
         Some(_) => x.map(vm, |[x]: [i64; 1]| (x >> 63) | i64::from(x != 0)),
         None => x.each_number(vm, &|vm, [x]| match Rational::stored(x) {
             Some(exact) => {
